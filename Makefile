@@ -1,0 +1,52 @@
+# Each target makes the environment that it needs. PYTHON is 3.11 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint test-public-data test-clusters test-downstream bench validate
+
+demo: .venv/.run
+	$(BIN)/splinter demo demo
+
+test: .venv/.test
+	$(BIN)/pytest -n auto --maxprocesses 4
+
+lint: .venv/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+
+# DATA is a folder with par/ and sft/: see docs/validation.md.
+test-public-data: .venv/.test
+	SPLINTER_PUBLIC_DATA="$(DATA)" $(BIN)/pytest -n auto --maxprocesses 4 tests/public_data
+
+# Needs root on Debian: it installs and starts a SLURM and an HTCondor pool on loopback.
+test-clusters: .venv/.test
+	$(BIN)/pytest tests/clusters
+
+# Needs gsl-config (to build CWInPy's lintegrate), chromium and chromedriver.
+test-downstream: .venv-downstream/.ready
+	.venv-downstream/bin/pytest -n 2 tests/downstream
+
+bench: .venv/.test
+	$(BIN)/python -m benchmarks $(ONLY)
+
+validate: .venv/.test
+	$(BIN)/python -m validation
+
+# Debian's Python comes without ensurepip unless python3-venv is installed.
+.venv/bin/pip .venv-downstream/bin/pip:
+	$(PYTHON) -m venv $(@:/bin/pip=)
+
+.venv/.run: pyproject.toml | .venv/bin/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/.test: pyproject.toml | .venv/bin/pip
+	$(BIN)/pip install --quiet --editable ".[test]"
+	touch $@ .venv/.run
+
+# CWInPy and the SLURM plugin ask for different versions of numpy, so CWInPy lives apart.
+.venv-downstream/.ready: pyproject.toml | .venv-downstream/bin/pip
+	.venv-downstream/bin/pip install --quiet --editable ".[downstream]" pytest pytest-xdist
+	touch $@

@@ -1,0 +1,72 @@
+"""The one exception that users meet, and a collector that reports many problems at once."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+MOST_SHOWN = 50
+
+
+class SplinterError(Exception):
+    """Bad input, or a run that could not finish. The message names the file and the cause."""
+
+
+def describe(error: Exception) -> str:
+    """The message of an error, with the file's name first where the system knows it."""
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"
+    return str(error)
+
+
+def abridge(items: list[str], most: int = 5) -> str:
+    """Join the first few items and count the rest."""
+    rest = len(items) - most
+    return ", ".join(items[:most]) + (f" and {rest} more" if rest > 0 else "")
+
+
+class Findings:
+    """What planning has to say: problems stop the run; skipped inputs and notices do not."""
+
+    def __init__(self, skip_bad_inputs: bool = False) -> None:
+        self.skip_bad_inputs = skip_bad_inputs
+        self.problems: list[str] = []
+        self.skipped: list[str] = []
+        self._notices: dict[str, list[str]] = {}
+
+    def bad_input(self, message: str) -> None:
+        """Record a problem that the run could go on without."""
+        (self.skipped if self.skip_bad_inputs else self.problems).append(message)
+
+    @contextmanager
+    def catching(self, skippable: bool = False) -> Iterator[None]:
+        """Record the block's error and carry on after it."""
+        try:
+            yield
+        except (SplinterError, OSError) as error:
+            (self.bad_input if skippable else self.problems.append)(describe(error))
+
+    def notice(self, message: str, subject: str) -> None:
+        """Record a remark. One remark about many subjects becomes one line."""
+        self._notices.setdefault(message, []).append(subject)
+
+    def notices(self, most: int = 5) -> list[str]:
+        return [
+            f"{abridge(list(dict.fromkeys(subjects)), most)}: {message}"
+            for message, subjects in self._notices.items()
+        ]
+
+    def show(self, most: int = 5) -> None:
+        for message in self.skipped:
+            print(f"skipped: {message}", file=sys.stderr)
+        for message in self.notices(most):
+            print(f"warning: {message}", file=sys.stderr)
+
+    def raise_problems(self) -> None:
+        problems = list(dict.fromkeys(self.problems))
+        if len(problems) == 1:
+            raise SplinterError(problems[0])
+        if problems:
+            lines = [f"{len(problems)} problems:", *problems[:MOST_SHOWN]]
+            if len(problems) > MOST_SHOWN:
+                lines.append(f"and {len(problems) - MOST_SHOWN} more")
+            raise SplinterError("\n  ".join(lines))
