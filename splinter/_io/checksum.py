@@ -1,0 +1,25 @@
+"""The CRC-64 of the SFT format, which also guards the pipeline's own files."""
+
+from pathlib import Path
+from typing import Any
+
+from fastcrc import crc64
+
+_ONES = (1 << 64) - 1
+
+
+def crc(data: Any, previous: int = _ONES) -> int:
+    """Continue a checksum over a buffer. It is CRC-64/GO-ISO without the final inversion."""
+    view = memoryview(data)
+    if not view.nbytes:
+        return previous
+    return crc64.go_iso(view.cast("B"), previous ^ _ONES) ^ _ONES
+
+
+def file_crc(path: Path, start: int = 0) -> int:
+    value = _ONES
+    with open(path, "rb", buffering=0) as file:
+        file.seek(start)
+        while chunk := file.read(1 << 20):
+            value = crc(chunk, value)
+    return value

@@ -1,0 +1,115 @@
+"""Turn folders, globs, lists and LAL caches into file names."""
+
+import glob
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from urllib.parse import unquote
+
+from splinter._errors import Findings, SplinterError
+from splinter._io.sft import starts_like_sft
+from splinter._io.text import is_number, read_lines, separator_of, split_fields
+
+MOST_LIST_MEGABYTES = 256
+_UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".filepart", "~")
+_LIST_SUFFIXES = (".txt", ".lst", ".list", ".lcf", ".cache", ".csv")
+
+
+def expand(entry: str, base: Path) -> list[str]:
+    """The paths that a name, a glob or `;`-joined globs stand for. A real name comes first."""
+    entry = os.path.expanduser(entry)
+    if os.path.exists(literal := os.path.join(base, entry)):
+        return [literal]
+    if len(parts := [part.strip() for part in entry.split(";") if part.strip()]) > 1:
+        return [path for part in parts for path in expand(part, base)]
+    matches = glob.glob(entry.strip("; "), root_dir=base, recursive=True)
+    if not matches:
+        raise SplinterError(f"{literal}: no such file or folder")
+    return [os.path.join(base, match) for match in sorted(matches)]
+
+
+def walk(folder: str) -> Iterator[str]:
+    """Every file below a folder, through links, without hidden files or unfinished copies."""
+    seen: set[str] = set()
+
+    def refuse(error: OSError) -> None:
+        raise error
+
+    for parent, folders, files in os.walk(folder, followlinks=True, onerror=refuse):
+        if (real := os.path.realpath(parent)) in seen:
+            folders.clear()
+            continue
+        seen.add(real)
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        for name in sorted(files):
+            if not name.startswith(".") and not name.endswith(_UNFINISHED):
+                yield os.path.join(parent, name)
+
+
+def find_sfts(entries: list[str], base: Path, findings: Findings) -> list[str]:
+    """The SFT files that a config's `sfts` entries name."""
+    files: list[str] = []
+    for entry in entries:
+        with findings.catching():
+            if entry.startswith("list:"):
+                for path in expand(entry.removeprefix("list:"), base):
+                    files += read_list(Path(path), base)
+                continue
+            for path in expand(_from_url(entry), base):
+                if os.path.isdir(path):
+                    files += [file for file in walk(path) if _is_sft(file, findings)]
+                elif _is_list(path):
+                    files += read_list(Path(path), base)
+                elif not path.endswith(_UNFINISHED):
+                    files.append(path)
+    return list(dict.fromkeys(files))
+
+
+def _is_sft(path: str, findings: Findings) -> bool:
+    if path.lower().endswith(".sft") or (os.path.isfile(path) and starts_like_sft(path)):
+        return True
+    findings.notice("not an SFT, so passed over", path)
+    return False
+
+
+def _is_list(path: str) -> bool:
+    if path.lower().endswith(".sft") or not os.path.isfile(path) or starts_like_sft(path):
+        return False
+    if path.lower().endswith(_LIST_SUFFIXES):
+        return True
+    with open(path, "rb") as file:
+        return bool(head := file.read(64)) and b"\0\0\0" not in head
+
+
+def read_list(path: Path, base: Path) -> list[str]:
+    """The files in a list or a LAL cache. Relative names start at the list, or else at `base`."""
+    files: list[str] = []
+    for line in read_lines(path, "list of SFT files", MOST_LIST_MEGABYTES):
+        line = line.strip()
+        if not line.strip(";,") or line.startswith(("#", "%")):
+            continue
+        names = [_from_url(name) for name in _readings(line)]
+        places = [os.path.join(folder, name) for name in names for folder in (path.parent, base)]
+        found = next((place for place in places if os.path.isfile(place)), None)
+        is_title = not files and not found and "/" not in line and ".sft" not in line.lower()
+        if not is_title:
+            files.append(found or places[0])
+    if not files:
+        raise SplinterError(f"{path}: neither an SFT nor a list that names one")
+    return files
+
+
+def _readings(line: str) -> list[str]:
+    """The file names that a line may mean, the likeliest first."""
+    for fields in (line.split(None, 4), split_fields(line, separator_of(line))):
+        if len(fields) == 5 and is_number(fields[2]) and is_number(fields[3]):
+            line = fields[4]
+            break
+    return [line, line.split(" #")[0].split("\t#")[0].strip(" \t;,").strip("\"'")]
+
+
+def _from_url(name: str) -> str:
+    if name[:7].lower() != "file://":
+        return name
+    path = "/" + name[7:].partition("/")[2]
+    return path if os.path.exists(path) else unquote(path)

@@ -1,0 +1,55 @@
+"""A job's result: a prefix, a JSON description, then samples with the shape (signals, SFTs)."""
+
+import json
+import os
+import struct
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from splinter._errors import SplinterError
+from splinter._io import atomic
+from splinter._io.checksum import crc, file_crc
+
+MAGIC = b"SPLJOB01"  # ends in the format's version
+_PREFIX = struct.Struct("<8sQQQQ")  # magic, checksum, description bytes, sample bytes, bad SFTs
+
+
+def write_result(path: Path, description: dict[str, Any], samples: np.ndarray) -> None:
+    text, data = json.dumps(description).encode(), samples.reshape(-1).view(np.uint8)
+    sizes = len(text), len(data), len(description["bad"])
+    atomic.write_bytes(path, _PREFIX.pack(MAGIC, crc(data, crc(text)), *sizes), text, data)
+
+
+def count_bad_sfts(path: Path, thorough: bool) -> int | None:
+    """How many SFTs the job skipped, or None if its result is missing or damaged."""
+    try:
+        with open(path, "rb", buffering=0) as file:
+            magic, checksum, text_bytes, data_bytes, bad = _PREFIX.unpack(file.read(_PREFIX.size))
+            size = os.fstat(file.fileno()).st_size
+    except (FileNotFoundError, struct.error):
+        return None
+    if magic != MAGIC or size != _PREFIX.size + text_bytes + data_bytes:
+        return None
+    return None if (thorough or bad) and file_crc(path, _PREFIX.size) != checksum else bad
+
+
+class Result:
+    """A result on disk, checked once and then read a few signals at a time."""
+
+    def __init__(self, path: Path) -> None:
+        if count_bad_sfts(path, thorough=True) is None:
+            raise SplinterError(f"{path}: job result is missing or damaged. Run again to remake it")
+        self.path = path
+        with open(path, "rb") as file:
+            text_bytes = _PREFIX.unpack(file.read(_PREFIX.size))[2]
+            self.description = json.loads(file.read(text_bytes))
+            self._data_offset = file.tell()
+
+    def rows(self, first: int, end: int, dtype: np.dtype) -> np.ndarray:
+        width = len(self.description["frames"])
+        offset = self._data_offset + first * width * dtype.itemsize
+        return np.fromfile(self.path, dtype, (end - first) * width, offset=offset).reshape(
+            -1, width
+        )

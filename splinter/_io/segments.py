@@ -1,0 +1,121 @@
+"""Science segment lists: columns of text, JSON, GWpy's HDF5 and LIGO_LW XML."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from igwn_segments import segment, segmentlist
+
+from splinter._errors import SplinterError
+from splinter._io import text
+
+MOST_MEGABYTES = 64
+_KIND = "segment list"
+
+
+def read_segments(path: Path) -> list[tuple[float, float]]:
+    """Sorted, disjoint, half-open GPS intervals."""
+    text.check_size(path, _KIND, MOST_MEGABYTES)
+    with open(path, "rb") as file:
+        head = file.read(64)
+    if head.startswith(b"\x89HDF"):
+        pairs = _read_with_gwpy(path, "hdf5")
+    elif head.startswith(b"\x1f\x8b") or b"<?xml" in head:
+        pairs = _read_with_gwpy(path, "ligolw")
+    else:
+        lines = text.read_lines(path, _KIND, MOST_MEGABYTES)
+        whole = "\n".join(lines).strip()
+        pairs = _from_json(path, whole) if whole.startswith(("{", "[")) else _from_rows(path, lines)
+    if not pairs:
+        raise SplinterError(f"{path}: holds no segments")
+    merged = segmentlist(segment(start, end) for start, end in pairs).coalesce()
+    return [(float(start), float(end)) for start, end in merged]
+
+
+def _interval(start: float, end: float) -> tuple[float, float]:
+    if not 0 <= start <= end:
+        raise ValueError(f"the segment from {start:.15g} to {end:.15g} ends before it starts")
+    return start, end
+
+
+def _from_rows(path: Path, lines: list[str]) -> list[tuple[float, float]]:
+    pairs: list[tuple[float, float]] = []
+    words: list[str] = []
+    for number, line in enumerate(lines, 1):
+        line = text.plain(line).split("#")[0].split("%")[0]
+        fields = [field for field in text.split_fields(line, text.separator_of(line)) if field]
+        is_title = not pairs and not any(_like_gps(field) for field in fields[:2])
+        if not fields or (is_title and not all(map(text.is_number, fields))):
+            continue
+        try:
+            pairs.append(_from_columns([text.to_float(field) for field in fields]))
+        except ValueError as error:
+            raise SplinterError(f"{path}: line {number}: {error}") from None
+        words += fields
+    text.check_decimal_sign(path, words)
+    return pairs
+
+
+def _like_gps(word: str) -> bool:
+    return sum(map(str.isdigit, word)) >= 9 and word[0].isdigit() and "-" not in word
+
+
+def _from_columns(values: list[float]) -> tuple[float, float]:
+    if len(values) == 2:
+        return _interval(*values)
+    if len(values) not in (3, 4):
+        raise ValueError(f"{len(values)} columns, where 2, 3 or 4 are expected")
+    start, end, duration = values[-3:]
+    if abs(end - start - duration) > 0.51:
+        raise ValueError(
+            f"the last column ({duration:.15g}) is not end minus start. Columns are "
+            "'start end', 'start end duration' or 'index start end duration'"
+        )
+    return _interval(start, end)
+
+
+def _from_json(path: Path, whole: str) -> list[tuple[float, float]]:
+    try:
+        content: Any = json.loads(whole)
+        if isinstance(content, dict):
+            content = {key.lower(): value for key, value in content.items()}
+            content = content.get("segments", content.get("active"))
+        if not isinstance(content, list):
+            raise ValueError('it has no list under "segments" or "active"')
+        return [_interval(text.to_float(str(a)), text.to_float(str(b))) for a, b in content]
+    except (ValueError, TypeError, RecursionError) as error:
+        raise SplinterError(f"{path}: not a JSON list of [start, end] pairs: {error}") from None
+
+
+def _read_with_gwpy(path: Path, form: str) -> list[tuple[float, float]]:
+    try:
+        from gwpy.segments import DataQualityDict, SegmentList
+
+        try:
+            flags = DataQualityDict.read(str(path), format=form)
+        except (KeyError, ValueError, TypeError, AttributeError):
+            flags = {}
+        if len(flags) == 1:
+            active = next(iter(flags.values())).active
+        elif not flags:
+            active = SegmentList.read(str(path), format=form, **_only_dataset(path, form))
+    except ImportError:
+        raise SplinterError(
+            f"{path}: reading HDF5 or XML segments needs the extra splinter-cw[segments]"
+        ) from None
+    except Exception as error:  # the readers raise many kinds
+        raise SplinterError(f"{path}: not a segment list that GWpy can read: {error}") from None
+    if len(flags) > 1:
+        raise SplinterError(f"{path}: holds several flags ({', '.join(flags)}). Save just one")
+    return [(float(start), float(end)) for start, end in active]
+
+
+def _only_dataset(path: Path, form: str) -> dict[str, str]:
+    if form != "hdf5":
+        return {}
+    import h5py
+
+    with h5py.File(path) as file:
+        if len(file) != 1:
+            raise ValueError(f"it holds {len(file)} entries, where one is expected")
+        return {"path": next(iter(file))}

@@ -1,0 +1,129 @@
+"""Text as people save it: encodings, line ends, separators and the spelling of numbers."""
+
+import codecs
+import csv
+import math
+import re
+import stat
+from collections.abc import Iterable
+from pathlib import Path
+
+from splinter._errors import SplinterError
+
+MEGABYTE = 1 << 20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d{1,4})?", re.I | re.ASCII)
+_SPELLING = str.maketrans({",": ".", "d": "e", "D": "e"})
+
+
+def check_size(path: Path, kind: str, most_megabytes: int) -> None:
+    status = path.stat()
+    if not stat.S_ISREG(status.st_mode):
+        raise SplinterError(f"{path}: not an ordinary file, so it cannot be a {kind}")
+    if status.st_size > most_megabytes * MEGABYTE:
+        raise SplinterError(f"{path}: larger than the limit of {most_megabytes} MB for a {kind}")
+
+
+def read_lines(path: Path, kind: str, most_megabytes: int) -> list[str]:
+    """The lines of a text file in UTF-8, UTF-16, UTF-32 or Latin-1, with any line ends."""
+    check_size(path, kind, most_megabytes)
+    try:
+        text = _decode(path.read_bytes())
+    except UnicodeDecodeError as error:
+        raise SplinterError(f"{path}: damaged {error.encoding} text: {error.reason}") from None
+    if "\0" in text:
+        raise SplinterError(f"{path}: holds binary data, so it is not a {kind}")
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    head = data[:64]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if len(zeros) > 1 and zeros.count(0) > 0.75 * len(zeros):
+            return data.decode(encoding)
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("latin-1")
+
+
+def plain(line: str) -> str:
+    """A line with a word processor's minus signs and spaces put back."""
+    return line if line.isascii() else line.replace("\u2212", "-").replace("\xa0", " ")
+
+
+def separator_of(line: str) -> str | None:
+    """The separator of a line's fields. None is white space, where a comma is a decimal sign."""
+    if ";" in line:
+        return ";"
+    words = line.split()
+    if "," in line and (len(words) == 1 or any(w[0] == "," or w[-1] == "," for w in words)):
+        return ","
+    return None
+
+
+def split_fields(line: str, separator: str | None) -> list[str]:
+    """A line's fields, unquoted and trimmed, without the empty ones at its end."""
+    if '"' in line:
+        if separator is None:
+            line, separator = " ".join(line.split()), " "
+        try:
+            fields = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+        except csv.Error:
+            fields = [line]
+    elif separator is None:
+        return line.split()
+    else:
+        fields = line.split(separator)
+    fields = [field.strip() for field in fields]
+    while fields and not fields[-1]:
+        fields.pop()
+    return fields
+
+
+def is_number(word: str) -> bool:
+    return _NUMBER.fullmatch(word) is not None
+
+
+def spell_number(word: str) -> str:
+    """A number with a decimal comma or a Fortran exponent, as Python spells it."""
+    if not is_number(word) or not math.isfinite(float(spelt := word.translate(_SPELLING))):
+        raise ValueError(f"{word[:40]!r} is not a finite number")
+    return spelt
+
+
+def to_float(word: str) -> float:
+    try:
+        value = float(word)
+    except ValueError:
+        value = math.nan
+    return value if math.isfinite(value) and "_" not in word else float(spell_number(word))
+
+
+def check_decimal_sign(path: Path, numbers: Iterable[str]) -> None:
+    """Refuse a mix of points and commas: one of them may be there to group digits."""
+    numbers = list(numbers)
+    comma = next((word for word in numbers if "," in word and is_number(word)), None)
+    if comma and (point := next((w for w in numbers if "." in w and is_number(w)), None)):
+        raise SplinterError(
+            f"{path}: ambiguous numbers: {comma!r} has a comma and {point!r} has a point. "
+            "Use one decimal sign, and do not group digits"
+        )
+
+
+def sexagesimal(word: str) -> float:
+    """The value of `[-]units:minutes[:seconds]`. The sign of `-00:` counts."""
+    parts = [to_float(part) for part in word.lstrip("+-").split(":")]
+    if len(parts) > 3 or any(not 0 <= part <= 60 for part in parts[1:]):
+        raise ValueError(f"{word[:40]!r} is not of the form units:minutes:seconds")
+    value = sum(part / 60**place for place, part in enumerate(parts))
+    return -value if word.startswith("-") else value
