@@ -1,0 +1,167 @@
+"""Orbital delays: what to subtract from a barycentric arrival time to get the time of emission."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from splinter._jit import helper
+from splinter._timing.solar import dot
+from splinter._timing.target import AU, BT, DD, ELL1H, KEPLER
+
+TAU = 2 * math.pi
+
+
+@helper
+def orbital_delay(signal: Any, terms: np.ndarray, earth: Any, since_t0: float) -> float:
+    orbits, frequency = 0.0, 0.0
+    for order in range(signal.glitches_at - signal.orbit_at - 1, -1, -1):
+        term = terms[signal.orbit_at + order]
+        frequency = term + frequency * since_t0 / (order + 1)
+        orbits = (term + orbits) * since_t0 / (order + 1)
+    whole = np.floor(orbits + 0.5)
+    anomaly, motion = TAU * (orbits - whole), TAU * frequency
+    a1, turn = signal.a1 + signal.a1_dot * since_t0, 0.0
+    if signal.kin:
+        stretch, turn = kopeikin(signal, earth, since_t0)
+        a1 *= 1 + stretch
+    if signal.model == KEPLER:
+        return keplerian(signal, anomaly, motion)
+    if signal.model == BT:
+        return blandford_teukolsky(signal, since_t0, anomaly, motion, a1)
+    if signal.model == DD:
+        advance = signal.omega_dot / (TAU * terms[signal.orbit_at])
+        return damour_deruelle(signal, since_t0, anomaly, motion, a1, turn, advance, whole)
+    return small_eccentricity(signal, since_t0, anomaly + turn, motion, a1)
+
+
+@helper
+def kopeikin(signal: Any, earth: Any, since_t0: float) -> tuple[float, float]:
+    """Fractional change of a1, and change of omega, as the line of sight moves.
+
+    Kopeikin (1995) for the annual parallax and (1996) for the proper motion.
+    """
+    parallax = signal.parallax / AU
+    east = signal.k96 * signal.pm_ra * since_t0 - parallax * dot(earth.site, signal.east)
+    north = signal.k96 * signal.pm_dec * since_t0 - parallax * dot(earth.site, signal.north)
+    cos, sin = math.cos(signal.kom), math.sin(signal.kom)
+    tilt = north * cos - east * sin
+    return tilt / math.tan(signal.kin), (east * cos + north * sin) / math.sin(signal.kin)
+
+
+@helper
+def solve_kepler(mean: float, p: float, q: float) -> tuple[float, float]:
+    """sin E and cos E, where E - p sin E - q cos E = mean. Newton's method, kept in a bracket."""
+    reach = abs(p) + abs(q)
+    low, high, anomaly = mean - reach, mean + reach, mean
+    sin, cos = 0.0, 1.0
+    for _ in range(100):
+        sin, cos = math.sin(anomaly), math.cos(anomaly)
+        excess = anomaly - p * sin - q * cos - mean
+        step = -excess / (1 - p * cos + q * sin)
+        if abs(step) < 1e-7:
+            return sin + step * cos, cos - step * sin
+        low, high = (low, anomaly) if excess > 0 else (anomaly, high)
+        anomaly = anomaly + step if low <= anomaly + step <= high else (low + high) / 2
+    return sin, cos
+
+
+@helper
+def keplerian(signal: Any, anomaly: float, motion: float) -> float:
+    """The Roemer delay at the time of emission, with no expansion in the orbital speed."""
+    ecc = signal.ecc
+    alpha = signal.a1 * math.sin(signal.omega)
+    beta = signal.a1 * math.cos(signal.omega) * math.sqrt(1 - ecc**2)
+    sin, cos = solve_kepler(anomaly + motion * alpha * ecc, ecc - motion * beta, -motion * alpha)
+    return alpha * (cos - ecc) + beta * sin
+
+
+@helper
+def blandford_teukolsky(signal: Any, t: float, anomaly: float, motion: float, a1: float) -> float:
+    """Blandford & Teukolsky (1976)."""
+    ecc, omega = signal.ecc + signal.ecc_dot * t, signal.omega + signal.omega_dot * t
+    sin, cos = solve_kepler(anomaly, ecc, 0.0)
+    alpha, beta = a1 * math.sin(omega), a1 * math.cos(omega) * math.sqrt(1 - ecc**2)
+    delay = alpha * (cos - ecc) + (beta + signal.gamma) * sin
+    return delay * (1 - motion * (beta * cos - alpha * sin) / (1 - ecc * cos))
+
+
+@helper
+def inverted(delay: float, slope: float, curve: float, rate: float, extra: float) -> float:
+    """A delay known at emission, expanded about arrival: Damour & Deruelle (1986), eq. 52."""
+    return delay * (1 - rate * slope + rate**2 * (slope**2 + delay * (curve - extra * slope) / 2))
+
+
+@helper
+def damour_deruelle(
+    signal: Any,
+    t: float,
+    anomaly: float,
+    motion: float,
+    a1: float,
+    turn: float,
+    advance: float,
+    whole_orbits: float,
+) -> float:
+    """Damour & Deruelle (1986): Roemer, Einstein, Shapiro and aberration delays."""
+    ecc = signal.ecc + signal.ecc_dot * t
+    sin, cos = solve_kepler(anomaly, ecc, 0.0)
+    radius, root = 1 - ecc * cos, math.sqrt(1 - ecc**2)
+    omega = signal.omega + turn
+    if advance:
+        omega += advance * (math.atan2(root * sin, cos - ecc) + TAU * whole_orbits)
+    sin_w, cos_w = math.sin(omega), math.cos(omega)
+    alpha = a1 * sin_w
+    beta = a1 * cos_w * math.sqrt(1 - (ecc * (1 + signal.delta_theta)) ** 2) + signal.gamma
+    delay = inverted(
+        alpha * (cos - ecc * (1 + signal.delta_r)) + beta * sin,
+        beta * cos - alpha * sin,
+        -alpha * cos - beta * sin,
+        motion / radius,
+        ecc * sin / radius,
+    )
+    height = sin_w * (cos - ecc) + root * cos_w * sin  # radius times sin(omega + true anomaly)
+    across = cos_w * (cos - ecc) - root * sin_w * sin
+    delay += signal.a0 * (height / radius + ecc * sin_w)
+    delay += signal.b0 * (across / radius + ecc * cos_w)
+    if signal.shapiro_r:
+        delay -= 2 * signal.shapiro_r * math.log(radius - signal.shapiro_s * height)
+    return delay
+
+
+@helper
+def small_eccentricity(signal: Any, t: float, phase: float, motion: float, a1: float) -> float:
+    """ELL1 (Lange et al. 2001) and ELL1H (Freire & Wex 2010), as harmonics of the orbital phase."""
+    e = complex(signal.eps2 + signal.eps2_dot * t, -(signal.eps1 + signal.eps1_dot * t))
+    turn = complex(math.cos(phase), math.sin(phase))
+    harmonics = (1 + 0j, e / 2, 0j, 0j)
+    if signal.model == ELL1H:  # to third order in the eccentricity, as in PINT
+        square = e.real**2 + e.imag**2
+        harmonics = (
+            1 - square / 2 - e * e / 8,
+            e * (0.5 - 3 * square / 8) - e * e * e / 24,
+            3 * e * e / 8,
+            e * e * e / 3,
+        )
+    delay, slope, curve, power = 0.0, 0.0, 0.0, 1 + 0j
+    for k in range(1, 5):
+        power *= turn
+        term = a1 * harmonics[k - 1] * power
+        delay += term.imag
+        if k == 1 or signal.model == ELL1H:
+            slope, curve = slope + k * term.real, curve - k * k * term.imag
+    delay = inverted(delay, slope, curve, motion, 0.0)
+    return delay + signal.a0 * turn.imag + signal.b0 * turn.real + circular_shapiro(signal, turn)
+
+
+@helper
+def circular_shapiro(signal: Any, turn: complex) -> float:
+    """The Shapiro delay in closed form, or its series from the third harmonic."""
+    if signal.shapiro_r:
+        argument = (1 + signal.stigma**2) * (1 - signal.shapiro_s * turn.imag)
+        return -2 * signal.shapiro_r * math.log(argument)
+    delay, term = 0.0, 1j * turn * turn * turn
+    for k in range(3, signal.last_harmonic + 1):
+        delay += 4 * signal.h3 * term.real / k
+        term *= -1j * signal.stigma * turn
+    return delay

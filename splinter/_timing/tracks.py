@@ -1,0 +1,285 @@
+"""Each signal's phase through each SFT, as a chirp where that is enough and in pieces otherwise.
+
+Time is u, from -1/2 to 1/2 across the SFT. Phase is in cycles, so frequency is in bins.
+"""
+
+import math
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre, polynomial
+
+from splinter._jit import entry, helper
+from splinter._timing.earth import earth_state
+from splinter._timing.signals import Signals
+from splinter._timing.solar import barycentric_delay, direction_at
+from splinter._timing.spin import GLITCH_TERMS, expand_spin, is_plain, source_phase, spin_phase
+from splinter._timing.target import MIXED_THRESHOLD, MOST_TERMS, NO_ORBIT
+
+MOST_CHIRP = 2.0  # bins of sweep that the kernel's chirp form can hold
+CHIRP_MISFIT = 0.005 / math.tau  # rms; B_k feels only its square
+PIECE_MISFIT = 0.001 / math.tau
+PIECE_TERMS = 9
+DEEPEST_SPLIT = 14
+MOST_PIECES = 1024
+
+TRACK = np.dtype(
+    [
+        ("phase", "f8"),  # a chirp is phase + frequency u + chirp u^2 / 2
+        ("frequency", "f8"),
+        ("chirp", "f8"),  # for pieces, the steepest anywhere; infinite if the phase jumps
+        ("lowest", "f8"),  # frequency; NaN if the model gives no usable phase
+        ("highest", "f8"),
+        ("first_piece", "i4"),
+        ("pieces", "i4"),  # 0 for a chirp
+    ]
+)
+# A polynomial in s, which runs from -1 to 1 as u runs from start to end.
+PIECE = np.dtype([("start", "f8"), ("end", "f8"), ("terms", "f8", PIECE_TERMS)])
+
+
+def _lobatto(count: int) -> np.ndarray:
+    return np.sin(np.pi * np.linspace(-0.5, 0.5, count))
+
+
+_PIECE_NODES = _lobatto(PIECE_TERMS)
+_PIECE_FIT = np.linalg.inv(np.vander(_PIECE_NODES, increasing=True))
+
+
+class Rule(NamedTuple):
+    """How a track comes from the phase at a few times in the SFT."""
+
+    length: float
+    nodes: np.ndarray  # u
+    to_chirp: np.ndarray  # to phase, frequency and chirp, then to terms of the rms misfit
+    to_powers: np.ndarray  # to a polynomial in 2u
+    least_chirp: float  # a smaller one is dropped
+    allow_chirp: bool
+    force_chirp: bool
+
+
+@cache
+def make_rule(length: float, shape: str) -> Rule:
+    count = 5 if length <= 3600 else 9 if length <= 21600 else 17
+    s = _lobatto(count)
+    to_legendre = np.linalg.inv(legendre.legvander(s, count - 1))
+    to_powers = np.linalg.inv(np.vander(s, increasing=True))
+    forced = shape not in ("auto", "exact")
+    if forced:  # the paper's: phase and frequency at the centre, and the frequency's whole change
+        change = sum(4 * power * to_powers[power] for power in range(2, count, 2))
+        chirp = [to_powers[0], 2 * to_powers[1], change]
+    else:  # the least-squares chirp
+        chirp = [to_legendre[0] - to_legendre[2] / 2, 2 * to_legendre[1], 12 * to_legendre[2]]
+    misfit = [to_legendre[order] / math.sqrt(2 * order + 1) for order in range(3, count)]
+    least = {"sinc": math.inf, "mixed": MIXED_THRESHOLD}.get(shape, 0.0)
+    return Rule(length, s / 2, np.array(chirp + misfit), to_powers, least, shape != "exact", forced)
+
+
+def earth_at_nodes(signals: Signals, detector: str, centres: np.ndarray, rule: Rule) -> np.ndarray:
+    """The Earth's state, with shape (SFTs, ephemerides, nodes)."""
+    gps = centres[:, None] + rule.length * rule.nodes
+    return np.stack([earth_state(detector, name, gps) for name in signals.ephemerides], 1)
+
+
+def follow(
+    signals: Signals, earth: np.ndarray, centres: np.ndarray, rule: Rule
+) -> tuple[np.ndarray, np.ndarray]:
+    """Tracks with shape (SFTs, signals), and the pieces that they refer to."""
+    tracks = np.empty((len(centres), len(signals.records)), TRACK)
+    pieces = np.empty(2 * tracks.size + MOST_PIECES, PIECE)
+    scratch = np.empty((4, MOST_TERMS + 1))
+    done = used = 0
+    while True:
+        done, used = _follow(
+            signals.records,
+            signals.terms,
+            earth,
+            centres,
+            rule,
+            tracks,
+            pieces,
+            done,
+            used,
+            scratch,
+        )
+        if done == tracks.size:
+            return tracks, pieces
+        pieces = np.concatenate([pieces, np.empty_like(pieces)])
+
+
+def phase_of(track: np.void, pieces: np.ndarray, u: np.ndarray) -> np.ndarray:
+    """What a track stands for: its phase at any times in the SFT."""
+    if not track["pieces"]:
+        return track["phase"] + u * (track["frequency"] + u * track["chirp"] / 2)
+    own = pieces[track["first_piece"] : track["first_piece"] + track["pieces"]]
+    piece = own[own["start"].searchsorted(u, "right") - 1]
+    s = (2 * u - piece["start"] - piece["end"]) / (piece["end"] - piece["start"])
+    return polynomial.polyval(s, piece["terms"].T, tensor=False)
+
+
+@entry
+def _follow(
+    records: np.ndarray,
+    terms: np.ndarray,
+    earth: np.ndarray,
+    centres: np.ndarray,
+    rule: Rule,
+    tracks: np.ndarray,
+    pieces: np.ndarray,
+    done: int,
+    used: int,
+    scratch: np.ndarray,
+) -> tuple[int, int]:
+    """Go on from track number `done`, until all are made or `pieces` is nearly full."""
+    series, delays, phases, delay_powers = scratch[0], scratch[1], scratch[2], scratch[3]
+    count, signal_count = len(rule.nodes), len(records)
+    for sft in range(done // signal_count, len(centres)):
+        gps = centres[sft]
+        for index in range(max(done - sft * signal_count, 0), signal_count):
+            signal, track = records[index], tracks[sft, index]
+            states = earth[sft, signal.ephemeris]
+            middle = states[count // 2]
+            direction = direction_at(signal, gps)
+            for i in range(count):
+                time = gps + rule.length * rule.nodes[i]
+                delays[i] = barycentric_delay(signal, states[i], direction, time)
+            expand_spin(signal, terms, gps, series)
+            track.first_piece, track.pieces = used, 0
+
+            if rule.force_chirp or (
+                rule.allow_chirp and is_smooth(signal, terms, gps, rule.length)
+            ):
+                for i in range(count):
+                    arrival = rule.length * rule.nodes[i] + delays[i]
+                    if is_plain(signal):
+                        phases[i] = spin_phase(signal, series, arrival)
+                    else:
+                        phases[i] = source_phase(signal, terms, series, middle, gps, arrival)
+                fits = fit_chirp(rule, phases, track) or rule.force_chirp
+                if fits and not abs(track.chirp) > MOST_CHIRP:
+                    continue
+
+            if used + MOST_PIECES > len(pieces):
+                return sft * signal_count + index, used
+            if rule.force_chirp:
+                chirp_as_piece(track, pieces[used])
+            else:
+                to_polynomial(rule.to_powers, delays, delay_powers)
+                arrivals = delay_powers[:count]
+                arrivals[1] += rule.length / 2
+                split(signal, terms, series, middle, gps, arrivals, phases, track, pieces[used:])
+            used += track.pieces
+    return tracks.size, used
+
+
+@helper
+def is_smooth(signal: Any, terms: np.ndarray, gps: float, length: float) -> bool:
+    """False where a few nodes could miss a feature: a fast orbit, or a glitch near the SFT."""
+    if signal.model != NO_ORBIT and length * terms[signal.orbit_at] > 1 / 8:
+        return False
+    reach = length / 2 + 600 + 2 * signal.a1
+    for at in range(signal.glitches_at, signal.waves_at, GLITCH_TERMS):
+        if abs(gps - terms[at]) < reach:
+            return False
+    return True
+
+
+@helper
+def weigh(weights: np.ndarray, values: np.ndarray) -> float:
+    """A weighted sum of differences from the middle value, which keeps large values precise."""
+    total, middle = 0.0, values[len(weights) // 2]
+    for i in range(len(weights)):
+        total += weights[i] * (values[i] - middle)
+    return total
+
+
+@helper
+def to_polynomial(fit: np.ndarray, values: np.ndarray, out: np.ndarray) -> None:
+    out[0] = values[len(fit) // 2]
+    for power in range(1, len(fit)):
+        out[power] = weigh(fit[power], values)
+
+
+@helper
+def fit_chirp(rule: Rule, phases: np.ndarray, track: Any) -> bool:
+    """Make the track a chirp, and say whether that is accurate."""
+    count = len(rule.nodes)
+    track.phase = phases[count // 2] + weigh(rule.to_chirp[0], phases)
+    track.frequency = weigh(rule.to_chirp[1], phases)
+    chirp = weigh(rule.to_chirp[2], phases)
+    track.chirp = 0.0 if abs(chirp) < rule.least_chirp else chirp
+    track.lowest = track.frequency - abs(track.chirp) / 2
+    track.highest = track.frequency + abs(track.chirp) / 2
+    misfit = 0.0
+    for order in range(3, count):
+        misfit += weigh(rule.to_chirp[order], phases) ** 2
+    return misfit < CHIRP_MISFIT**2
+
+
+@helper
+def chirp_as_piece(track: Any, piece: Any) -> None:
+    piece.start, piece.end, track.pieces = -0.5, 0.5, 1
+    for power in range(3, PIECE_TERMS):
+        piece.terms[power] = 0.0
+    piece.terms[0], piece.terms[1] = track.phase, track.frequency / 2
+    piece.terms[2] = track.chirp / 8
+    track.chirp = abs(track.chirp)
+
+
+@helper
+def split(
+    signal: Any,
+    terms: np.ndarray,
+    series: np.ndarray,
+    earth: Any,
+    gps: float,
+    arrivals: np.ndarray,
+    phases: np.ndarray,
+    track: Any,
+    pieces: np.ndarray,
+) -> None:
+    """Halve the SFT until a polynomial fits each part. `arrivals` is a polynomial in 2u."""
+    orbits = 2 * arrivals[1] * terms[signal.orbit_at] if signal.model != NO_ORBIT else 0.0
+    shallowest = 0
+    while orbits > 0.51 * (1 << shallowest) and shallowest < DEEPEST_SPLIT:
+        shallowest += 1
+    track.lowest, track.highest, track.chirp = math.inf, -math.inf, 0.0
+    depth, place = shallowest, 0
+    while place < 1 << depth:
+        if track.pieces == MOST_PIECES:
+            track.lowest, track.pieces = math.nan, 0
+            return
+        piece, width = pieces[track.pieces], 1 / (1 << depth)
+        piece.start, piece.end = place * width - 0.5, (place + 1) * width - 0.5
+        for i in range(PIECE_TERMS):
+            twice_u, arrival = piece.start + piece.end + width * _PIECE_NODES[i], 0.0
+            for power in range(len(arrivals) - 1, -1, -1):
+                arrival = arrival * twice_u + arrivals[power]
+            phases[i] = source_phase(signal, terms, series, earth, gps, arrival)
+        to_polynomial(_PIECE_FIT, phases, piece.terms)
+        # The last two Chebyshev coefficients measure what is left out.
+        if abs(piece.terms[7]) / 64 + abs(piece.terms[8]) / 128 < PIECE_MISFIT:
+            widen_sweep(track, piece)
+        elif depth < DEEPEST_SPLIT:
+            depth, place = depth + 1, 2 * place
+            continue
+        else:
+            track.chirp = math.inf
+        track.pieces += 1
+        place += 1
+        while place % 2 == 0 and depth > shallowest:
+            depth, place = depth - 1, place // 2
+
+
+@helper
+def widen_sweep(track: Any, piece: Any) -> None:
+    scale = 2 / (piece.end - piece.start)
+    for i in range(PIECE_TERMS):
+        s, slope, curve = i * 2 / (PIECE_TERMS - 1) - 1, 0.0, 0.0
+        for power in range(PIECE_TERMS - 1, 0, -1):
+            curve = curve * s + slope
+            slope = slope * s + power * piece.terms[power]
+        track.lowest = min(track.lowest, slope * scale)
+        track.highest = max(track.highest, slope * scale)
+        track.chirp = max(track.chirp, abs(curve) * scale**2)
