@@ -1,0 +1,1 @@
+"""Signal shapes, estimator, outlier passes and amplitude fit: arrays in, arrays out."""

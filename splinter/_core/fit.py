@@ -1,0 +1,152 @@
+"""The compiled estimator with outlier passes 1 and 2. `definition` says the same in plain numpy.
+
+The data and the shape are rows of one work array, padded with zeros to whole vectors. A bin is
+dropped by setting both to zero there, so the sums need no mask.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from splinter._core.samples import KEPT, RESIDUAL_GUARD, SPECTRUM_GUARD, ZERO_DATA
+from splinter._jit import helper, vector_helper
+
+f32 = np.float32
+VECTOR = 64
+_TINY = float(np.finfo(f32).tiny)
+_SCALES = 2.0 ** np.clip(127 - np.arange(256), -126, 126)  # by a float's stored exponent
+
+
+class Cuts(NamedTuple):
+    """Thresholds of the outlier passes. Infinity switches one off."""
+
+    spectrum: float
+    residual: float
+
+
+class Vectors(NamedTuple):
+    data_real: np.ndarray
+    data_imag: np.ndarray
+    mu_real: np.ndarray
+    mu_imag: np.ndarray
+
+
+@helper
+def padded(work: np.ndarray, bins: int) -> Vectors:
+    size = (bins + VECTOR - 1) // VECTOR * VECTOR
+    return Vectors(work[0, :size], work[1, :size], work[2, :size], work[3, :size])
+
+
+@vector_helper
+def largest_bits(bits: np.ndarray) -> int:
+    """The bit pattern of the largest magnitude among floats."""
+    largest = np.int32(0)
+    for j in range(len(bits)):
+        largest = max(largest, np.int32(bits[j] & np.int32(0x7FFFFFFF)))
+    return int(largest)
+
+
+@vector_helper
+def load(parts: np.ndarray, scale: Any, real: np.ndarray, imag: np.ndarray) -> None:
+    for j in range(len(real)):
+        real[j], imag[j] = parts[2 * j] * scale, parts[2 * j + 1] * scale
+
+
+@vector_helper
+def clear_padding(row: np.ndarray, bins: int) -> None:
+    tail = row[bins:]
+    for j in range(len(tail)):
+        tail[j] = 0
+
+
+@helper
+def from_bits(bits: Any) -> Any:
+    return np.int32(bits).view(np.float32)
+
+
+@vector_helper
+def project(v: Vectors) -> tuple[complex, Any, Any, Any]:
+    """B_k T, the sum of |mu|^2, and the data's total and greatest power."""
+    real, imag, norm, power, peak = f32(0), f32(0), f32(0), f32(0), np.int32(0)
+    for j in range(len(v.data_real)):
+        a, b, c, d = v.data_real[j], v.data_imag[j], v.mu_real[j], v.mu_imag[j]
+        real += a * c + b * d
+        imag += b * c - a * d
+        norm += c * c + d * d
+        power += a * a + b * b
+        peak = max(
+            peak, np.float32(a * a + b * b).view(np.int32)
+        )  # positive floats sort as integers
+    return complex(np.float64(real) / norm, np.float64(imag) / norm), norm, power, from_bits(peak)
+
+
+@vector_helper
+def misfit(v: Vectors, real: Any, imag: Any, j: int) -> Any:
+    """|S - B mu|^2 in one bin."""
+    a = v.data_real[j] - (real * v.mu_real[j] - imag * v.mu_imag[j])
+    b = v.data_imag[j] - (real * v.mu_imag[j] + imag * v.mu_real[j])
+    return a * a + b * b
+
+
+@vector_helper
+def residuals(v: Vectors, fit: complex) -> tuple[Any, Any]:
+    """The total and the greatest power of the residuals."""
+    real, imag, power, peak = f32(fit.real), f32(fit.imag), f32(0), np.int32(0)
+    for j in range(len(v.data_real)):
+        value = misfit(v, real, imag, j)
+        power += value
+        peak = max(peak, np.float32(value).view(np.int32))
+    return power, from_bits(peak)
+
+
+@helper
+def drop(v: Vectors, fit: complex, limit: float, guard_low: int, guard_high: int) -> int:
+    """Drop the bins outside the guard whose residual power is over the limit, and count them."""
+    real, imag, dropped = f32(fit.real), f32(fit.imag), 0
+    for j in range(len(v.data_real)):
+        if misfit(v, real, imag, j) > limit and not guard_low <= j <= guard_high:
+            v.data_real[j] = v.data_imag[j] = v.mu_real[j] = v.mu_imag[j] = 0
+            dropped += 1
+    return dropped
+
+
+@helper
+def estimate(
+    v: Vectors, parts: np.ndarray, band: Any, cuts: Cuts, length: float, w4: float, sample: Any
+) -> None:
+    """Fit the shape in `v` to a band of an SFT, given as real and imaginary parts in turn."""
+    bins = band.bins
+    largest = largest_bits(parts[: 2 * bins].view(np.int32))
+    if largest == 0:
+        sample.status = ZERO_DATA
+        return
+    # Strain squared underflows single precision. Scaling by a power of two changes no digit.
+    scale = _SCALES[largest >> 23]
+    load(parts, f32(scale), v.data_real, v.data_imag)
+    for row in (v.data_real, v.data_imag, v.mu_real, v.mu_imag):
+        clear_padding(row, bins)
+
+    kept = bins
+    fit, norm, power, peak = project(v)
+    limit = cuts.spectrum**2 * power / bins
+    if peak > limit:
+        kept -= drop(v, 0j, limit, band.low - SPECTRUM_GUARD, band.high + SPECTRUM_GUARD)
+        fit, norm, power, peak = project(v)
+    while True:
+        power, peak = residuals(v, fit)
+        variance = power / (2 * (kept - 1))
+        limit = cuts.residual**2 * variance
+        if not peak > limit:
+            break
+        dropped = drop(v, fit, limit, band.low - RESIDUAL_GUARD, band.high + RESIDUAL_GUARD)
+        if dropped == 0:
+            break
+        kept -= dropped
+        fit, norm, power, peak = project(v)
+
+    unit = 1 / (scale * length)
+    sample.b = fit * unit
+    sample.sigma = max(math.sqrt(variance * w4 / norm) * unit, _TINY)
+    sample.dropped_bins = min(bins - kept, 65535)
+    sample.status = KEPT

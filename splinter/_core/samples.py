@@ -1,0 +1,29 @@
+"""One sample of a stream, and the settings that the estimator takes."""
+
+import numpy as np
+
+SAMPLE = np.dtype(
+    [
+        ("b", "<c8"),
+        ("sigma", "<f4"),
+        ("dropped_bins", "<u2"),  # by outlier passes 1 and 2
+        ("status", "u1"),
+        ("exact", "u1"),  # 1 if the shape was sampled, 0 if it was a sinc or a chirp
+    ]
+)
+STATUSES = (
+    "kept",
+    "vetoed_sigma",
+    "vetoed_amplitude",
+    "out_of_band",
+    "zero_data",
+    "bad_sft",
+    "overlap",
+    "no_phase",
+)
+KEPT, VETOED_SIGMA, VETOED_AMPLITUDE, OUT_OF_BAND, ZERO_DATA, BAD_SFT, OVERLAP, NO_PHASE = range(8)
+
+FEWEST_BINS = 16  # for an estimate of the noise
+# Bins on each side of the signal's sweep that outlier passes 1 and 2 never drop.
+SPECTRUM_GUARD = 5
+RESIDUAL_GUARD = 4
