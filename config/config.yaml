@@ -1,0 +1,33 @@
+# Relative paths start at this file. Only `detectors` and `targets` are required;
+# every other value here is the default.
+
+detectors:                   # any of H1, H2, L1, V1, K1 and G1
+  H1:
+    sfts: [data/H1]          # folders (searched recursively), files, globs, lists, LAL caches
+    segments: null           # a science segment list; without one, every SFT is used
+    window: null             # for SFTs that do not state theirs: rectangular, hann or tukey BETA
+
+targets: [pulsars]           # folders of .par files, par files, globs, candidate tables
+output: results
+
+start: null                  # GPS limits
+end: null
+harmonics: [2]               # multiples of the spin frequency; [1, 2] for a dual-harmonic search
+bandwidth: 0.3               # Hz around the signal, for the fit and the noise estimate
+shape: auto                  # or exact; or the paper's sinc, fresnel or mixed
+substitute_ephemeris: null   # such as DE440, for par files that name one which is not shipped
+
+outliers:                    # thresholds in standard deviations; null switches a pass off
+  spectrum: 10
+  residual: 5
+  stream: 5
+  stream_rule: robust        # or paper
+
+formats: [text]              # and cwinpy; [] keeps only the archive
+verify_checksums: true
+skip_bad_inputs: false       # true: go on without them, and list them
+
+jobs:
+  batch_size: 2000           # targets in a job
+  max_segment_hours: 48      # longer segments are split
+  pack_days: null            # such as 30: one job for all the segments in that many days

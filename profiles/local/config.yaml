@@ -1,0 +1,8 @@
+# This machine, on every core that the run was given.
+cores: all
+scheduler: greedy
+nolock: true            # SplInter holds its own lock, on the output folder
+rerun-incomplete: true
+rerun-triggers: [mtime] # the plan decides what is out of date
+drop-metadata: true
+quiet: [host, reason]

@@ -1,0 +1,27 @@
+"""Spectral interpolation of SFTs for continuous gravitational-wave searches.
+
+The public API is the names in `__all__`. Every module whose name starts with `_` is private.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from splinter._errors import SplinterError
+from splinter._version import __version__
+
+if TYPE_CHECKING:
+    from splinter._api import Results, Stream, interpolate, read_stream
+
+__all__ = ["Results", "SplinterError", "Stream", "__version__", "interpolate", "read_stream"]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that the commands and the Snakefile start quickly.
+    if name not in __all__:
+        raise AttributeError(f"module 'splinter' has no attribute {name!r}")
+    from splinter import _api
+
+    return getattr(_api, name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,107 @@
+"""What the commands print."""
+
+from pathlib import Path
+
+import click
+
+from splinter._core.samples import SAMPLE
+from splinter._errors import Findings
+from splinter._io.sft import NANO
+from splinter._pipeline import layout
+from splinter._pipeline.frames import merge_ranges
+from splinter._pipeline.lock import is_running
+from splinter._pipeline.plan import Plan
+from splinter._timing.target import DAY
+
+_START_UP_SECONDS = 4  # of a cluster job: Snakemake, then SplInter
+_FEW_JOBS = 20
+_TEXT_ROW_BYTES = 61
+
+
+def show_outputs(output: Path, already_shown: Findings | None = None) -> None:
+    """Say where the results are, after any warnings that arose while they were computed."""
+    notes = output / layout.NOTES
+    if already_shown and notes.exists():
+        shown = already_shown.skipped + already_shown.notices(most=layout.MOST_NOTED)
+        for line in notes.read_text("utf-8", "replace").splitlines():
+            if line.partition(": ")[2] not in shown:
+                click.echo(line, err=True)
+    click.echo(f"Results are in {output}:")
+    for name in (layout.STREAMS, "archive", layout.SUMMARY, layout.REPORT):
+        if (output / name).exists():
+            click.echo(f"  {name}{'/' if (output / name).is_dir() else ''}")
+
+
+def show_plan(plan: Plan) -> None:
+    plan.findings.show(most=50)
+    for detector, segments in plan.segments.items():
+        if frames := [frame for segment in segments for frame in segment]:
+            start, end = frames[0].start_ns / NANO, frames[-1].end_ns / NANO
+            live = sum(frame.length for frame in frames)
+            blocks = [block for frame in frames for block in frame.blocks]
+            bands = merge_ranges({(b.first_bin / b.length, b.end_bin / b.length) for b in blocks})
+            gaps = f" in {len(bands)} bands" if len(bands) > 1 else ""
+            click.echo(
+                f"{detector}: {len(frames)} SFTs in {len(segments)} segments, "
+                f"{bands[0][0]:g} to {bands[-1][1]:g} Hz{gaps}, GPS {start:.0f} to {end:.0f}, "
+                f"{live / DAY:.2f} days ({live / (end - start):.0%} coverage)"
+            )
+    binaries = sum(target.timing.orbit is not None for target in plan.targets)
+    click.echo(
+        f"Targets: {len(plan.targets)} ({binaries} in binaries), batches: {len(plan.batches)}"
+    )
+    jobs = plan.of_step("interpolate")
+    samples = sum(job.samples for job in jobs)
+    each = 2 * SAMPLE.itemsize + _TEXT_ROW_BYTES * ("text" in plan.config.formats)
+    click.echo(
+        f"Jobs: {len(jobs)} interpolate and {len(plan.of_step('gather'))} gather, "
+        f"with {len(plan.pending())} of all {len(plan.jobs)} still to run"
+    )
+    click.echo(
+        f"Size: {samples} samples, about {_size(samples * each)} of output, "
+        f"from {_size(sum(job.sft_bytes for job in jobs))} of SFT reads"
+    )
+    for advice in _advice(plan):
+        click.echo(f"Advice: {advice}")
+
+
+def _advice(plan: Plan) -> list[str]:
+    jobs, advice = plan.of_step("interpolate"), []
+    mean = sum(job.seconds() for job in jobs) / max(len(jobs), 1)
+    if len(jobs) > _FEW_JOBS and mean < 3 * _START_UP_SECONDS:
+        days = max(30, 2 * (plan.config.pack_days or 0))
+        advice.append(
+            f"a job has about {mean:.2g} s of work, and on a cluster {_START_UP_SECONDS} s of "
+            f"start-up. Set `jobs: {{pack_days: {days:g}}}`, or run job groups with "
+            "`-- --groups interpolate=pack --group-components pack=20`."
+        )
+    fewest = -(-len(plan.targets) // plan.config.batch_size)
+    if len(plan.batches) > 2 * fewest + 2:
+        advice.append(
+            f"targets added over time fill {len(plan.batches)} batches, where {fewest} would do. "
+            f"Deleting {plan.config.output / layout.BATCHES} merges them, and recomputes them."
+        )
+    return advice
+
+
+def _size(size: float) -> str:
+    return f"{size / 1e9:.1f} GB" if size >= 1e9 else f"{size / 1e6:.1f} MB"
+
+
+def show_status(plan: Plan) -> None:
+    from splinter._pipeline.status import find_failures
+
+    running = is_running(plan.config.output)
+    failures = find_failures(plan.pending(), plan.config.output, running)
+    click.echo(f"{'step':12}{'done':>8}{'pending':>9}{'failed':>8}")
+    for step in layout.STEPS:
+        jobs = plan.of_step(step)
+        done = sum(job.done for job in jobs)
+        failed = sum(failure.job.step == step for failure in failures)
+        click.echo(f"{step:12}{done:8}{len(jobs) - done - failed:9}{failed:8}")
+    for failure in failures:
+        click.echo(f"\nFailed: {failure.job.label}\n  cause: {failure.cause}\n  log: {failure.log}")
+    if running:
+        click.echo("\nA run is going on.")
+    elif not plan.pending():
+        click.echo("\nEverything is up to date.")

@@ -1,0 +1,1 @@
+"""Configuration, the plan, and the interpolate, gather and summary steps."""

@@ -1,0 +1,30 @@
+"""The name of every file under a run's output folder."""
+
+from pathlib import Path
+
+STEPS = ("interpolate", "gather", "summary", "report")
+# Templates, relative to the output folder, that the workflow's rules share.
+SPEC = "work/jobs/{step}/{job}.json"
+LOG = "work/logs/{step}/{job}.log"
+RESULT = "work/{step}/{job}.out"  # samples from interpolate; a receipt from the other steps
+BATCH = "work/batches/{batch}.json"
+LINK = "work/links/{link}.sft"
+
+BATCHES = "work/batches.json"
+MANIFEST = "work/manifest.json"
+WORKFLOW = "work/workflow"
+WRAPPER = "work/worker.sh"
+LOCK = "work/lock"
+PUBLISHED = ".published"
+
+STREAMS = "streams"
+ARCHIVE = "archive/{detector}_{batch}.hdf5"
+SUMMARY = "summary.csv"
+NOTES = "notes.txt"
+MOST_NOTED = 1000  # subjects named in one note
+REPORT = "report.html"
+
+
+def output_of(spec: Path) -> Path:
+    """The output folder that a job's spec lies under."""
+    return spec.absolute().parents[SPEC.count("/")]

@@ -1,0 +1,122 @@
+"""The plan: check every input, fix the jobs, and find which are already done. It writes nothing."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from splinter._errors import Findings, SplinterError
+from splinter._io import results, sft
+from splinter._io.sft import NANO
+from splinter._pipeline import batches, layout, receipts
+from splinter._pipeline.config import Config
+from splinter._pipeline.frames import Frame, find_segments, merge_ranges
+from splinter._pipeline.jobs import Job, final_jobs, gather_jobs
+from splinter._pipeline.progress import progress
+from splinter._pipeline.targets import load_targets, warn_of_forced_shape
+from splinter._timing.reach import Reach
+from splinter._timing.target import Target
+
+
+@dataclass
+class Plan:
+    config: Config
+    findings: Findings
+    targets: list[Target]
+    segments: dict[str, list[list[Frame]]]
+    batches: list[batches.Batch]
+    jobs: list[Job]  # each after those that it needs
+
+    def of_step(self, step: str) -> list[Job]:
+        return [job for job in self.jobs if job.step == step]
+
+    def pending(self) -> list[Job]:
+        return [job for job in self.jobs if not job.done]
+
+    def prepare(self) -> None:
+        """Store the batches, and clear away what the pending jobs will replace."""
+        batches.save(self.batches, self.config.output)
+        for job in self.pending():
+            (self.config.output / job.path(layout.RESULT)).unlink(missing_ok=True)
+
+
+def make_plan(config: Config, show_progress: bool = False, read_data: bool = False) -> Plan:
+    findings = Findings(config.skip_bad_inputs)
+    targets = load_targets(config, findings)
+    segments = find_segments(config, findings, show_progress)
+    frames = [frame for found in segments.values() for part in found for frame in part]
+    if read_data:
+        for block in progress([b for f in frames for b in f.blocks], "verifying", show_progress):
+            with findings.catching(skippable=True):
+                sft.verify_block(block)
+    findings.raise_problems()
+    if not frames:
+        raise _nothing("there are no usable SFTs", findings)
+    span = min(f.start_ns for f in frames) / NANO, max(f.end_ns for f in frames) / NANO
+    _note_out_of_band(targets, frames, span, config, findings)
+    warn_of_forced_shape(targets, config, max(frame.length for frame in frames), span, findings)
+
+    shared = batches.assign(targets, config.output, config.batch_size)
+    gathers = list(gather_jobs(config, shared, segments))
+    jobs = [job for gather in gathers for job in (*gather.needs, gather)]
+    finals = final_jobs(gathers, segments, findings)
+    for gather in gathers:
+        _find_done(gather, config)
+    for job in finals:
+        job.done = _stands(job, config.output) and all(need.done for need in job.needs)
+    return Plan(config, findings, targets, segments, shared, [*jobs, *finals])
+
+
+def _nothing(why: str, findings: Findings) -> SplinterError:
+    lines = [f"nothing can be computed: {why}", *findings.skipped[:20], *findings.notices()]
+    return SplinterError("\n  ".join(lines))
+
+
+def _note_out_of_band(
+    targets: list[Target],
+    frames: list[Frame],
+    span: tuple[float, float],
+    config: Config,
+    findings: Findings,
+) -> None:
+    blocks = (block for frame in frames for block in frame.blocks)
+    bands = merge_ranges({(b.first_bin / b.length, b.end_bin / b.length) for b in blocks})
+    pairs = [(t, h) for t in targets for h in t.timing.harmonics(config.science.harmonics)]
+    lowest, highest = Reach([(target.timing, h) for target, h in pairs]).between(*span)
+    inside = sum((highest >= low) & (lowest <= high) for low, high in bands)
+    for (target, harmonic), count in zip(pairs, inside.tolist()):  # type: ignore[union-attr]
+        if not count:
+            findings.notice(f"outside the SFTs' band at {harmonic:g}f, so skipped", target.name)
+    if not inside.any():  # type: ignore[union-attr]
+        raise _nothing(
+            f"no target is in the band, {bands[0][0]:g} to {bands[-1][1]:g} Hz", findings
+        )
+
+
+def _stands(job: Job, output: Path) -> bool:
+    return receipts.stands(output / job.path(layout.RESULT), output)
+
+
+def _find_done(gather: Job, config: Config) -> None:
+    gather.done = _stands(gather, config.output)
+    for job in gather.needs:
+        job.done = _result_serves(job, config)
+    gather.done = gather.done and all(job.done for job in gather.needs)
+
+
+def _result_serves(job: Job, config: Config) -> bool:
+    path = config.output / job.path(layout.RESULT)
+    bad_sfts = results.count_bad_sfts(path, thorough=True)
+    if not bad_sfts:
+        return bad_sfts is not None
+    # A mended SFT has the header that its damaged copy had, so only reading it can tell.
+    skipped = {tuple(entry[:2]) for entry in results.Result(path).description["bad"]}
+    blocks = (block for frame in job.spec["frames"] for block in frame.blocks)
+    suspects = [block for block in blocks if (block.start_ns, block.first_bin) in skipped]
+    return config.skip_bad_inputs and not any(map(_is_sound, suspects))
+
+
+def _is_sound(block: sft.Block) -> bool:
+    try:
+        sft.verify_block(block)
+    except (SplinterError, OSError):
+        return False
+    return True

@@ -1,0 +1,77 @@
+"""Simulated SFTs, for the demo and the benchmarks."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from splinter._core.amplitude import polarisations
+from splinter._io import atomic, sft
+from splinter._timing.earth import mean_response
+from splinter._timing.phase import evaluate
+from splinter._timing.signals import axes
+from splinter._timing.target import Timing
+
+_POINTS = 4096  # in each SFT, which limits a signal's sweep to about half as many bins
+
+
+class Injection(NamedTuple):
+    timing: Timing
+    h0: float
+    cos_iota: float
+    psi: float
+    phi0: float
+
+
+def noise(rng: np.random.Generator, bins: int, length: float, root_psd: float) -> np.ndarray:
+    """White noise of one-sided density `root_psd` squared."""
+    parts = rng.standard_normal(2 * bins, np.float32) * np.float32(root_psd * np.sqrt(length) / 2)
+    return parts.view(np.complex64)
+
+
+def add_signal(
+    data: np.ndarray, first_bin: int, start: float, length: float, detector: str, source: Injection
+) -> None:
+    """Add a signal at twice the spin frequency to an unwindowed SFT."""
+    fraction = (np.arange(_POINTS) + 0.5) / _POINTS
+    gps = start + length * fraction
+    _, east, north = np.array(axes(source.timing.ra, source.timing.dec))[:, None]
+    a, b = polarisations(east, north)[0] @ mean_response(detector, gps, np.zeros(_POINTS))
+    pattern = (a + 1j * b) * np.exp(-2j * source.psi)
+    y = (1 + source.cos_iota**2) * pattern.real / 4 - 0.5j * source.cos_iota * pattern.imag
+    probe = evaluate(source.timing, detector, start + length / 2 + np.array([0, 2.0**-14])).phase
+    centre = round(np.diff(probe)[0] % 1 * 2**14 * length)
+    cycles = evaluate(source.timing, detector, gps).phase - centre * (gps - start) / length
+    series = source.h0 * y * np.exp(1j * (source.phi0 + 2 * np.pi * cycles))
+    offsets = np.arange(len(data)) + first_bin - centre
+    near = abs(offsets) < _POINTS // 2
+    shift = np.exp(-1j * np.pi * offsets[near] / _POINTS)
+    data[near] += np.fft.fft(series)[offsets[near]] * shift * length / _POINTS
+
+
+def write_sfts(
+    folder: Path,
+    detector: str,
+    starts: Iterable[int],
+    band: tuple[float, float],
+    *,
+    seed: int,
+    length: float = 1800.0,
+    root_psd: float = 1e-23,
+    injections: Sequence[Injection] = (),
+    loud: Sequence[int] = (),
+    version: int = 3,
+) -> list[Path]:
+    """One file for each SFT. Those that start at a time in `loud` have 20 times the noise."""
+    first, bins = round(band[0] * length), round((band[1] - band[0]) * length)
+    paths = []
+    for start in starts:
+        rng = np.random.default_rng([seed, start, first, *detector.encode()])
+        data = noise(rng, bins, length, root_psd * (20 if start in loud else 1))
+        for injection in injections:
+            add_signal(data, first, start, length, detector, injection)
+        paths.append(folder / f"{detector[0]}-1_{detector}_{length:g}SFT-{start}-{length:g}.sft")
+        block = sft.encode(detector, start, length, first, data, version=version)
+        atomic.write_bytes(paths[-1], block)
+    return paths

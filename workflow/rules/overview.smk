@@ -1,0 +1,32 @@
+rule summary:
+    """summary.csv and notes.txt."""
+    input:
+        this.inputs("summary"),
+    output:
+        this.result("summary"),
+    log:
+        this.log("summary"),
+    localrule: True
+    conda:
+        "splinter"
+    params:
+        command=this.command("summary"),
+    shell:
+        "{params.command:q} --threads {threads} {input[0]:q} 2> {log:q}"
+
+
+rule report:
+    """report.html."""
+    input:
+        this.inputs("report"),
+    output:
+        this.result("report"),
+    log:
+        this.log("report"),
+    localrule: True
+    conda:
+        "splinter"
+    params:
+        command=this.command("report"),
+    shell:
+        "{params.command:q} --threads {threads} {input[0]:q} 2> {log:q}"

@@ -1,0 +1,61 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+title: SplInter configuration
+type: object
+additionalProperties: false
+required: [detectors, targets]
+properties:
+  detectors:
+    type: object
+    minProperties: 1
+    additionalProperties: false
+    properties:
+      H1: &detector
+        type: object
+        additionalProperties: false
+        required: [sfts]
+        properties:
+          sfts: &paths {type: array, minItems: 1, items: {type: string, minLength: 1}}
+          segments: {type: [string, "null"], default: null}
+          window: {type: [string, object, "null"], default: null}
+      H2: *detector
+      L1: *detector
+      V1: *detector
+      K1: *detector
+      G1: *detector
+  targets: *paths
+  output: {type: string, minLength: 1, default: results}
+  start: &gps {type: [number, "null"], minimum: 0, maximum: 1.0e+10, default: null}
+  end: *gps
+  harmonics:
+    type: array
+    minItems: 1
+    maxItems: 100
+    uniqueItems: true
+    items: {type: number, minimum: 0.001, maximum: 1000}
+    default: [2]
+  bandwidth: {type: number, exclusiveMinimum: 0, maximum: 100, default: 0.3}
+  shape: {enum: [auto, sinc, fresnel, mixed, exact], default: auto}
+  substitute_ephemeris:
+    enum: [DE200, DE405, DE421, DE430, DE435, DE436, DE440, null]
+    default: null
+  outliers:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      # Under 3 sigma, a pass would cut into the noise itself and bias sigma_k.
+      spectrum: {type: [number, "null"], minimum: 3, maximum: 1.0e+9, default: 10}
+      residual: {type: [number, "null"], minimum: 3, maximum: 1.0e+9, default: 5}
+      stream: {type: [number, "null"], exclusiveMinimum: 1, maximum: 1.0e+9, default: 5}
+      stream_rule: {enum: [robust, paper], default: robust}
+  formats: {type: array, uniqueItems: true, items: {enum: [text, cwinpy]}, default: [text]}
+  verify_checksums: {type: boolean, default: true}
+  skip_bad_inputs: {type: boolean, default: false}
+  jobs:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      batch_size: {type: integer, minimum: 1, maximum: 100000, default: 2000}
+      max_segment_hours: {type: number, minimum: 0.01, maximum: 1.0e+6, default: 48}
+      pack_days: {type: [number, "null"], minimum: 0.001, maximum: 1.0e+5, default: null}
