@@ -2,6 +2,9 @@
 
 Compiled functions allocate nothing: callers pass in every array. That lets numba drop its
 reference counting, which would otherwise cost as much as the arithmetic.
+
+Helpers are always inlined. Otherwise a process that compiles them and one that loads them from the
+cache would run differently optimised copies, and their results would differ in the last bit.
 """
 
 import hashlib
@@ -20,17 +23,18 @@ from splinter._locations import PACKAGE, cache_folder
 F = TypeVar("F", bound=Callable[..., Any])
 
 _njit: Any = numba.njit  # its annotations leave out some options
+_HELPER = {"no_cpython_wrapper": True, "forceinline": True}
 _COMMON = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def helper(function: F) -> F:
     """Compile a function for use by other compiled functions, with strict IEEE arithmetic."""
-    return cast(F, _njit(no_cpython_wrapper=True, fastmath=False, **_COMMON)(function))
+    return cast(F, _njit(fastmath=False, **_HELPER, **_COMMON)(function))
 
 
 def vector_helper(function: F) -> F:
     """Like `helper`, but sums may be reordered, so that loops become vector code."""
-    return cast(F, _njit(no_cpython_wrapper=True, fastmath=True, **_COMMON)(function))
+    return cast(F, _njit(fastmath=True, **_HELPER, **_COMMON)(function))
 
 
 def entry(function: F) -> F:
@@ -51,7 +55,8 @@ class _ForgivingCache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            # numba would first import all that a compilation needs, which takes half a second.
+            return self._load_overload(sig, target_context)
         except Exception:
             with suppress(OSError):
                 self.flush()

@@ -48,16 +48,15 @@ def largest_bits(bits: np.ndarray) -> int:
 
 
 @vector_helper
-def load(parts: np.ndarray, scale: Any, real: np.ndarray, imag: np.ndarray) -> None:
-    for j in range(len(real)):
-        real[j], imag[j] = parts[2 * j] * scale, parts[2 * j + 1] * scale
-
-
-@vector_helper
-def clear_padding(row: np.ndarray, bins: int) -> None:
-    tail = row[bins:]
-    for j in range(len(tail)):
-        tail[j] = 0
+def load(parts: np.ndarray, scale: Any, bins: int, v: Vectors) -> None:
+    """Scale the data into `v`, and set its padding to zero."""
+    for j in range(len(v.data_real)):
+        v.data_real[j], v.data_imag[j] = parts[2 * j] * scale, parts[2 * j + 1] * scale
+    start = len(v.data_real) - VECTOR
+    for row in (v.data_real, v.data_imag, v.mu_real, v.mu_imag):
+        last = row[start:]
+        for j in range(VECTOR):
+            last[j] = last[j] if np.int32(j) < np.int32(bins - start) else f32(0)
 
 
 @helper
@@ -123,9 +122,7 @@ def estimate(
         return
     # Strain squared underflows single precision. Scaling by a power of two changes no digit.
     scale = _SCALES[largest >> 23]
-    load(parts, f32(scale), v.data_real, v.data_imag)
-    for row in (v.data_real, v.data_imag, v.mu_real, v.mu_imag):
-        clear_padding(row, bins)
+    load(parts, f32(scale), bins, v)
 
     kept = bins
     fit, norm, power, peak = project(v)

@@ -10,7 +10,6 @@ import numpy as np
 from splinter._core.fit import VECTOR, Cuts, estimate, padded
 from splinter._core.samples import FEWEST_BINS, NO_PHASE, OUT_OF_BAND, SPECTRUM_GUARD
 from splinter._core.shapes import (
-    NODES,
     Window,
     chirp_shape,
     describe_window,
@@ -102,8 +101,8 @@ def interpolate(
 ) -> None:
     """Fill `samples`, which starts as zeros."""
     described = describe_window(taper, half_band)
-    width = max(bands.widest, described.table.shape[2], 2 * NODES) + VECTOR
-    work = _aligned_rows(7, width)
+    width = max(bands.widest, described.table.shape[1]) + VECTOR
+    work = _aligned_rows(6, width)
     common = (tracks, bands.each, spectra.data.view(np.float32), spectra.shift, length, described)
     if not _fit_chirps(*common, cuts, work, samples):
         return

@@ -23,12 +23,13 @@ NODES = 16
 NEAR_BINS = 16  # on each side of a chirp
 _U = np.sin(np.pi * np.linspace(-0.5, 0.5, NODES)) / 2
 _U32 = _U.astype(f32)
+Ends = tuple[complex, complex, float, float]  # E_start, E_end, x_start and x_end
 
 
 class Window(NamedTuple):
     """What the kernel needs to know of a window."""
 
-    table: np.ndarray  # (real and imaginary part, nodes, bins): each node's share of each bin
+    table: np.ndarray  # each node's share of each bin; real parts, then imaginary, on both axes
     edge: float  # the height of the step at each end; 0 if the window falls smoothly
     corner: float  # the area that a slight taper cuts from each end
     fourth_power: float
@@ -47,7 +48,7 @@ def describe_window(taper: float, half_band: int) -> Window:
     to_series = np.linalg.inv(chebyshev.chebvander(2 * _U, NODES - 1))
     table = (to_series[:, :, None] * spectra[:, None, :]).sum(0)
     edge = plateau(taper) if is_slight else 0.0
-    parts = np.ascontiguousarray([table.real, table.imag], f32)
+    parts = np.block([[table.real, table.imag], [-table.imag, table.real]]).astype(f32, order="C")
     return Window(parts, edge, edge * taper / 4, mean_fourth_power(taper))
 
 
@@ -64,32 +65,32 @@ def cis(cycles: Any) -> tuple[Any, Any]:
 
 
 @vector_helper
-def far_shape(
-    start: complex, end: complex, x_start: float, x_end: float, real: np.ndarray, imag: np.ndarray
-) -> None:
+def far_shape(ends: Ends, taper: Window, real: np.ndarray, imag: np.ndarray) -> None:
     """The end-point formula, with x counted from the first bin. Bins on the sweep get nonsense."""
+    start, end, x_start, x_end = ends
     # Whole bins leave x before it is rounded to single precision.
     origin = np.int32(np.floor(x_start))
     first, sweep = f32(x_start - origin), f32(x_end - x_start)
-    start, end = start * (-0.5j / math.pi), end * (-0.5j / math.pi)
-    slope, offset = end - start, -start * (x_end - x_start)
-    slope_real, slope_imag = f32(slope.real), f32(slope.imag)
-    offset_real, offset_imag = f32(offset.real), f32(offset.imag)
+    factor = taper.edge * (-0.5j / math.pi)
+    slope = np.complex64(factor * (end - start))
+    offset = np.complex64(factor * start * (x_start - x_end))
+    blunt = np.complex64(taper.corner * (start + end))
     for j in range(len(real)):
         z = f32(np.int32(origin - np.int32(j))) + first
         inverse = f32(1) / (z * (z + sweep) + f32(1e-12))
-        real[j] = (slope_real * z + offset_real) * inverse
-        imag[j] = (slope_imag * z + offset_imag) * inverse
+        real[j] = (slope.real * z + offset.real) * inverse - blunt.real
+        imag[j] = (slope.imag * z + offset.imag) * inverse - blunt.imag
 
 
 @vector_helper
-def near_chirp(table: np.ndarray, nodes: np.ndarray, real: np.ndarray, imag: np.ndarray) -> None:
-    for j in range(table.shape[2]):
-        sum_real, sum_imag = f32(0), f32(0)
-        for n in range(NODES):
-            sum_real += table[0, n, j] * nodes[n] - table[1, n, j] * nodes[NODES + n]
-            sum_imag += table[0, n, j] * nodes[NODES + n] + table[1, n, j] * nodes[n]
-        real[j], imag[j] = sum_real, sum_imag
+def near_chirp(table: np.ndarray, nodes: np.ndarray, out: np.ndarray) -> None:
+    """out = nodes @ table, four rows at a time."""
+    for n in range(0, 2 * NODES, 4):
+        a, b, c, d = nodes[n], nodes[n + 1], nodes[n + 2], nodes[n + 3]
+        for j in range(len(out)):
+            out[j] = (out[j] if n else f32(0)) + (
+                a * table[n, j] + b * table[n + 1, j] + c * table[n + 2, j] + d * table[n + 3, j]
+            )
 
 
 @vector_helper
@@ -111,20 +112,20 @@ def overlay(values: np.ndarray, at: int, out: np.ndarray) -> None:
 def chirp_shape(
     track: Any, first_bin: int, taper: Window, work: np.ndarray, real: np.ndarray, imag: np.ndarray
 ) -> None:
-    nodes, near_real, near_imag = work[0], work[1], work[2]
+    count = taper.table.shape[1] // 2
+    nodes, near = work[0], work[1, : 2 * count]
     centre = int(np.floor(track.frequency + 0.5))
     phase = track.phase + (centre & 1) / 2
     chirp_at_nodes(
         f32(phase - np.floor(phase + 0.5)), f32(track.frequency - centre), f32(track.chirp), nodes
     )
-    start = taper.edge * complex(nodes[0], nodes[NODES])
-    end = taper.edge * complex(nodes[NODES - 1], nodes[2 * NODES - 1])
+    start = complex(nodes[0], nodes[NODES])
+    end = complex(nodes[NODES - 1], nodes[2 * NODES - 1])
     x = track.frequency - first_bin
-    far_shape(start, end, x - track.chirp / 2, x + track.chirp / 2, real, imag)
-    near_chirp(taper.table, nodes, near_real, near_imag)
-    count = taper.table.shape[2]
-    overlay(near_real[:count], centre - count // 2 - first_bin, real)
-    overlay(near_imag[:count], centre - count // 2 - first_bin, imag)
+    far_shape((start, end, x - track.chirp / 2, x + track.chirp / 2), taper, real, imag)
+    near_chirp(taper.table, nodes, near)
+    overlay(near[:count], centre - count // 2 - first_bin, real)
+    overlay(near[count:], centre - count // 2 - first_bin, imag)
 
 
 @helper
@@ -190,7 +191,7 @@ def aliases(t: Any) -> Any:
 def unalias(
     spectrum: np.ndarray,
     points: int,
-    ends: tuple[complex, complex, float, float],
+    ends: Ends,
     taper: Window,
     real: np.ndarray,
     imag: np.ndarray,
@@ -227,7 +228,7 @@ def sampled_shape(
     start, x_start = piece_end(pieces[track.first_piece], -1.0, centre)
     end, x_end = piece_end(pieces[track.first_piece + track.pieces - 1], 1.0, centre)
     at = centre - first_bin
-    far_shape(taper.edge * start, taper.edge * end, x_start + at, x_end + at, real, imag)
+    far_shape((start, end, x_start + at, x_end + at), taper, real, imag)
     # The FFT holds the bins below the centre after those above it.
     for low, high, wrap in ((at - points // 2, at, points), (at, at + points // 2, 0)):
         low, high = max(low, 0), min(high, len(real))

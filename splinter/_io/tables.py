@@ -63,6 +63,7 @@ def read_table(path: Path, is_header: Callable[[list[str]], bool]) -> Table | No
 
 def _header(line: str) -> tuple[list[str], list[str], str | None]:
     line = re.sub(r"^[ #%]*(columns:)?", "", line[:10000], flags=re.I).lower()
+    line = line.split(" #")[0]
     separator = next((sign for sign in ";," if sign in line), None)
     if separator is None and "\t" in line and " " not in line.strip() and "\t\t" not in line:
         separator = "\t"

@@ -25,7 +25,7 @@ from splinter._timing.signals import Signals, pack
 
 # Limits on what is in memory at once.
 MOST_TRACKS = 1 << 14
-MOST_BINS = 1 << 19
+MOST_BINS = 1 << 18
 
 
 def run(spec: dict[str, Any], output: Path, result: Path, threads: int) -> None:

@@ -52,6 +52,9 @@ class Run:
         """A rule's file pattern, with the wildcard `job`."""
         return self.root.replace("{", "{{").replace("}", "}}") + template.replace("{step}", step)
 
+    def spec(self, step: str) -> str:
+        return self.path(layout.SPEC, step)
+
     def result(self, step: str) -> str:
         return self.path(layout.RESULT, step)
 
@@ -93,11 +96,9 @@ class Run:
             partial.write_text(script.replace("@PYTHON@", shlex.quote(python)))
             partial.chmod(0o755)
 
-    def _spec_path(self, step: str, wildcards: Any) -> str:
-        return self.root + layout.SPEC.format(step=step, job=wildcards.job)
-
     def _spec(self, step: str, wildcards: Any) -> dict[str, Any]:
-        if (path := self._spec_path(step, wildcards)) not in self._specs:
+        path = self.root + layout.SPEC.format(step=step, job=wildcards.job)
+        if path not in self._specs:
             if (job := atomic.read_json(Path(path))) is None:
                 raise WorkflowError(f"{path}: missing or damaged. Run again to remake it")
             # Thousands of jobs are in memory at once, so the lists of SFTs and targets go.
@@ -116,7 +117,7 @@ class Run:
                 if not self.on_worker and not os.path.lexists(self.root + link):
                     Path(self.root, link).parent.mkdir(exist_ok=True)
                     os.symlink(target, self.root + link)
-            return [self._spec_path(step, wildcards), *(self.root + name for name in names)]
+            return [self.root + name for name in names]
 
         return files
 

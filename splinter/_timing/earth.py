@@ -61,7 +61,7 @@ def _utc_days(gps: np.ndarray) -> np.ndarray:
     leaps = leaps[leaps["year"] >= 1972]
     gps_minus_utc = leaps["tai_utc"] - 19
     mjd = erfa.cal2jd(leaps["year"], leaps["month"], 1)[1]
-    starts = (mjd - 44244) * DAY + gps_minus_utc
+    starts = (mjd - 44244) * DAY + gps_minus_utc - 1  # a leap second repeats the one before it
     return (gps - gps_minus_utc[starts.searchsorted(gps, "right") - 1]) / DAY
 
 

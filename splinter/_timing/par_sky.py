@@ -39,6 +39,8 @@ def epoch_of(par: ParFile, key: str, default: float | None = None) -> float:
 def read_sky(par: ParFile) -> Sky:
     ecliptic = "ELONG" in par and "ELAT" in par
     angle = 0.0
+    if not ecliptic and "RAJ" not in par and ("ELONG" in par or "ELAT" in par):
+        raise par.error("ELAT" if "ELONG" in par else "ELONG", "is missing")
     if ecliptic:
         ra, dec, angle = _from_ecliptic(par)
     if not ecliptic or ("RAJ" in par and "DECJ" in par):

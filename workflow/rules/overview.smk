@@ -1,7 +1,8 @@
 rule summary:
     """summary.csv and notes.txt."""
     input:
-        this.inputs("summary"),
+        spec=this.spec("summary"),
+        needs=this.inputs("summary"),
     output:
         this.result("summary"),
     log:
@@ -12,13 +13,14 @@ rule summary:
     params:
         command=this.command("summary"),
     shell:
-        "{params.command:q} --threads {threads} {input[0]:q} 2> {log:q}"
+        "{params.command:q} --threads {threads} {input.spec:q} 2> {log:q}"
 
 
 rule report:
     """report.html."""
     input:
-        this.inputs("report"),
+        spec=this.spec("report"),
+        needs=this.inputs("report"),
     output:
         this.result("report"),
     log:
@@ -29,4 +31,4 @@ rule report:
     params:
         command=this.command("report"),
     shell:
-        "{params.command:q} --threads {threads} {input[0]:q} 2> {log:q}"
+        "{params.command:q} --threads {threads} {input.spec:q} 2> {log:q}"

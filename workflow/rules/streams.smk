@@ -1,7 +1,8 @@
 rule interpolate:
     """B_k, sigma_k and outlier passes 1 and 2, for one detector, segment and batch."""
     input:
-        this.inputs("interpolate"),
+        spec=this.spec("interpolate"),
+        needs=this.inputs("interpolate"),
     output:
         this.result("interpolate"),
     log:
@@ -13,13 +14,14 @@ rule interpolate:
     params:
         command=this.command("interpolate"),
     shell:
-        "{params.command:q} --threads {threads} {input[0]:q} 2> {log:q}"
+        "{params.command:q} --threads {threads} {input.spec:q} 2> {log:q}"
 
 
 rule gather:
     """Outlier pass 3, streams and archive. Without a shared file system it runs where they belong."""
     input:
-        this.inputs("gather"),
+        spec=this.spec("gather"),
+        needs=this.inputs("gather"),
     output:
         this.result("gather"),
     log:
@@ -32,4 +34,4 @@ rule gather:
     params:
         command=this.command("gather"),
     shell:
-        "{params.command:q} --threads {threads} {input[0]:q} 2> {log:q}"
+        "{params.command:q} --threads {threads} {input.spec:q} 2> {log:q}"

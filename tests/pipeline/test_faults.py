@@ -1,0 +1,145 @@
+"""After any fault, the next run ends as an undisturbed one does, and repeats no finished work."""
+
+import os
+import resource
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from splinter._pipeline.lock import hold_lock
+from tests.support.pools import wait_for
+from tests.support.project import Project, cli, starts, streams_of
+
+SPLINTER = [sys.executable, "-m", "splinter"]
+
+
+def finished(project):
+    return {path: path.stat().st_mtime_ns for path in project.output.glob("work/interpolate/*.out")}
+
+
+def assert_recovers(project):
+    before = finished(project)
+    text = cli("run", project.config)
+    assert before.items() <= finished(project).items()
+    assert streams_of(project.output) == streams_of(project.fresh(project.folder / "fresh"))
+    return text
+
+
+def start_run(project):
+    project.add_sfts(starts(1, first=20))
+    command = [*SPLINTER, "run", project.config, "--", "--cores", "1"]
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    run = psutil.Popen(command, start_new_session=True, **quiet)
+    wait_for(lambda: finished(project))
+    return run
+
+
+def test_sigkill_of_the_whole_run(tmp_path):
+    project = Project(tmp_path)
+    run = start_run(project)
+    processes = [run, *run.children(recursive=True)]
+    os.killpg(run.pid, signal.SIGKILL)
+    psutil.wait_procs(processes, timeout=3)
+    assert "stale lock" in assert_recovers(project)
+
+
+def test_a_killed_job(tmp_path):
+    project = Project(tmp_path)
+    run = start_run(project)
+
+    def new_job():
+        for process in run.children(recursive=True):
+            try:
+                words = process.cmdline()
+            except psutil.Error:
+                continue
+            if words[1:4] == ["-m", "splinter", "job"]:
+                result = words[-1].replace("jobs/", "").replace(".json", ".out")
+                if not (project.output / result).exists():
+                    return process
+
+    wait_for(new_job).kill()
+    assert run.wait() == 1
+    text = cli("status", project.config)
+    assert "Failed: " in text and "killed" in text and "work/logs/" in text
+    assert_recovers(project)
+
+
+def test_a_corrupt_sft_fails_its_job_with_the_cause(tmp_path):
+    project = Project(tmp_path)
+    path = project.sft_files()[-1]
+    content = path.read_bytes()
+    path.write_bytes(content[:-1] + b"\1")
+    for text in (cli("run", project.config, status=1), cli("status", project.config)):
+        assert path.name in text and "checksum" in text and ".log" in text
+    path.write_bytes(content)
+    assert_recovers(project)
+
+
+@pytest.mark.parametrize("most_bytes", [500, 1500, 6000])
+def test_no_room_to_write(tmp_path, most_bytes):
+    """A limit on file size fails writes as a full disk does, and needs no root."""
+    project = Project(tmp_path)
+    expected = streams_of(project.fresh(tmp_path / "fresh"))
+    command = [
+        *SPLINTER,
+        "interpolate",
+        "--sfts",
+        "sfts",
+        "--targets",
+        "pulsars",
+        "--output",
+        "results",
+    ]
+    done = subprocess.run(
+        command,
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes)),
+    )
+    assert done.returncode == 1 and "cannot be written" in done.stderr, done.stderr
+    assert "Traceback" not in done.stderr and not list(project.output.rglob(".partial*"))
+    project.run()
+    assert streams_of(project.output) == expected
+
+
+def test_a_second_run_is_refused(tmp_path):
+    project = Project(tmp_path)
+    with hold_lock(project.output):
+        for command in (["run"], ["run", "--unlock"], ["clean"]):
+            assert "another run is using" in cli(*command, project.config, status=1)
+        assert "A run is going on" in cli("status", project.config)
+
+
+def test_a_lock_from_another_machine_gets_its_cure(tmp_path):
+    project = Project(tmp_path)
+    project.run()
+    (project.output / "work/lock").write_text("process 1 on elsewhere")
+    assert "--unlock" in cli("run", project.config, status=1)
+    cli("run", project.config, "--unlock")
+    assert project.run().summary
+
+
+def test_jobs_that_start_together_on_cold_and_unusable_caches(tmp_path):
+    project = Project(tmp_path)
+    (tmp_path / "file").touch()
+    command = [*SPLINTER, "interpolate", "--sfts", "sfts", "--targets", "pulsars/A.par", "--output"]
+    runs = [
+        subprocess.Popen(
+            [*command, f"out{index}"],
+            cwd=tmp_path,
+            env=os.environ | {"SPLINTER_CACHE": str(tmp_path / cache), "TMPDIR": str(tmp_path)},
+        )
+        for index, cache in enumerate(["cold", "cold", "cold", "file/cannot be made"])
+    ]
+    assert [run.wait() for run in runs] == [0] * 4
+    for path in (tmp_path / "cold").rglob("*format_rows*"):
+        os.truncate(path, 10)
+    cli(*command[3:], "out4", cwd=tmp_path, env={"SPLINTER_CACHE": str(tmp_path / "cold")})
+    project.run()
+    for index in range(5):
+        assert streams_of(tmp_path / f"out{index}").items() < streams_of(project.output).items()

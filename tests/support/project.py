@@ -1,0 +1,112 @@
+"""Small runs on disk, and the command line as a user meets it."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import splinter
+from splinter._io import sft
+from splinter._pipeline.config import load_config
+from splinter._pipeline.plan import make_plan
+from splinter._pipeline.steps import run_in_process
+from splinter._simulate import noise, write_sfts
+
+REPOSITORY = Path(__file__).parents[2]
+START = 1_238_112_000  # on the grid that splits long segments
+START_MJD = 58574
+
+
+def write_par(path, **keys):
+    """A par file. A key that is None is left out."""
+    defaults = {"PSRJ": path.stem, "RAJ": "05:34:31.97", "DECJ": "22:00:52.1", "F0": 50.25}
+    defaults |= {"PEPOCH": 58000, "UNITS": "TDB", "EPHEM": "DE405"}
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("".join(f"{k} {v}\n" for k, v in (defaults | keys).items() if v is not None))
+    return path
+
+
+def starts(count, first=0, step=1800):
+    return [START + step * (first + index) for index in range(count)]
+
+
+def noise_rows(count, bins=1800, length=1800, seed=0):
+    rng = np.random.default_rng(seed)
+    return np.array([noise(rng, bins, length, 1e-23) for _ in range(count)])
+
+
+def write_rows(path, rows, times=None, first=180_000, length=1800, detector="H1", **header):
+    """A merged SFT file."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    times = starts(len(rows), step=length) if times is None else times
+    blocks = (sft.encode(detector, t, length, first, row, **header) for t, row in zip(times, rows))
+    path.write_bytes(b"".join(blocks))
+    return path
+
+
+def read_rows(path):
+    blocks = sft.validate(path)
+    return np.array([sft.read_range(block, block.first_bin, block.end_bin) for block in blocks])
+
+
+def only_stream(results):
+    (row,) = results.summary
+    return results.stream(row["target"], row["detector"], row["harmonic"])
+
+
+def cli(*arguments, status=0, program="splinter", cwd=None, env=None):
+    """Run a command, check its exit status, and return all that it printed."""
+    command = [str(Path(sys.executable).with_name(program)), *map(str, arguments)]
+    done = subprocess.run(
+        command, cwd=cwd, env=os.environ | (env or {}), capture_output=True, text=True, timeout=600
+    )
+    text = done.stdout + done.stderr
+    assert done.returncode == status, text
+    assert "Traceback" not in text, text
+    return text
+
+
+def streams_of(output):
+    return {path.name: path.read_bytes() for path in (output / "streams").glob("*")}
+
+
+class Project:
+    """A config with noise from 100 to 101 Hz in two segments, and three pulsars."""
+
+    def __init__(self, folder, detectors=("H1",), **settings):
+        self.folder, self.config, self.output = folder, folder / "config.yaml", folder / "results"
+        for detector in detectors:
+            self.add_sfts(starts(4) + starts(3, first=10), detector)
+        write_par(folder / "pulsars/A.par")
+        write_par(folder / "pulsars/B.par", F0=50.2, DECJ="-00:30:00", UNITS="TCB")
+        write_par(folder / "pulsars/C.par", F0=50.3, BINARY="BT", PB=0.1, A1=0.2, T0=58000.1)
+        self.settings = {"detectors": {name: {"sfts": ["sfts"]} for name in detectors}}
+        self.configure(**{"targets": ["pulsars"]} | settings)
+
+    def configure(self, **settings):
+        self.settings |= settings
+        self.config.write_text(json.dumps(self.settings, indent=1))
+
+    def add_sfts(self, times, detector="H1", seed=0):
+        return write_sfts(self.folder / "sfts", detector, times, (100, 101), seed=seed)
+
+    def sft_files(self):
+        return sorted((self.folder / "sfts").glob("*.sft"))
+
+    def pending(self):
+        """How many interpolate and gather jobs the next run would do."""
+        steps = [job.step for job in make_plan(load_config(self.config)).pending()]
+        return steps.count("interpolate"), steps.count("gather")
+
+    def run(self, report=False):
+        """In this process, which is quicker than the workflow."""
+        run_in_process(load_config(self.config), report=report)
+        return splinter.Results(self.output)
+
+    def fresh(self, folder):
+        """The output of a run from nothing."""
+        run_in_process(load_config(self.config, {"output": str(folder)}))
+        return folder
