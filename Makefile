@@ -32,9 +32,8 @@ bench: .venv/.test
 	$(BIN)/python -m benchmarks $(ONLY)
 
 validate: .venv/.test
-	$(BIN)/python -m validation
+	SPLINTER_PUBLIC_DATA="$(DATA)" $(BIN)/python -m validation $(ONLY)
 
-# Debian's Python comes without ensurepip unless python3-venv is installed.
 .venv/bin/pip .venv-downstream/bin/pip:
 	$(PYTHON) -m venv $(@:/bin/pip=)
 
@@ -48,5 +47,5 @@ validate: .venv/.test
 
 # CWInPy and the SLURM plugin ask for different versions of numpy, so CWInPy lives apart.
 .venv-downstream/.ready: pyproject.toml | .venv-downstream/bin/pip
-	.venv-downstream/bin/pip install --quiet --editable ".[downstream]" pytest pytest-xdist
+	.venv-downstream/bin/pip install --quiet --editable ".[downstream]"
 	touch $@

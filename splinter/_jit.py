@@ -77,6 +77,7 @@ def _code_folder() -> Path | None:
     digest = hashlib.sha256(numba.__version__.encode())
     digest.update(binding.get_host_cpu_name().encode())
     digest.update(binding.get_host_cpu_features().flatten().encode())
-    for source in sorted([*PACKAGE.glob("_core/*.py"), *PACKAGE.glob("_timing/*.py")]):
-        digest.update(source.read_bytes())
+    for pattern in ("_jit.py", "_linear.py", "_core/*.py", "_timing/*.py"):
+        for source in sorted(PACKAGE.glob(pattern)):
+            digest.update(source.read_bytes())
     return cache_folder(f"code-{digest.hexdigest()[:16]}")

@@ -4,7 +4,6 @@ python=@PYTHON@
 export PATH="${PATH:-/usr/local/bin:/usr/bin:/bin}"
 export HOME="${HOME:-$_CONDOR_SCRATCH_DIR}"
 export OPENBLAS_NUM_THREADS=1
-echo "$@" >&2
 # With a shared file system, the arguments begin with the submit machine's own command.
 while [ $# -gt 0 ] && [ "${1#--}" = "$1" ]; do shift; done
 exec "$python" -m snakemake "$@"

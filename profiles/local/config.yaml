@@ -5,4 +5,4 @@ nolock: true            # SplInter holds its own lock, on the output folder
 rerun-incomplete: true
 rerun-triggers: [mtime] # the plan decides what is out of date
 drop-metadata: true
-quiet: [host, reason]
+quiet: [rules, host, reason]

@@ -47,7 +47,7 @@ def demo(folder: Path) -> None:
     from splinter._pipeline.runner import run_workflow
 
     config = load_config(demo.write_demo(folder))
-    run_workflow(config, "local", False, ["--quiet", "rules", "host", "reason"])
+    run_workflow(config, "local", False, [])
     demo.show_recovery(config.output)
     views.show_outputs(config.output)
 

@@ -13,7 +13,7 @@ from splinter._errors import SplinterError
 from splinter._io import atomic
 from splinter._io.file_lists import walk
 from splinter._io.segments import read_segments
-from splinter._io.streams import stream_stem
+from splinter._io.streams import read_stream, stream_stem
 from splinter._pipeline import layout
 from splinter._pipeline.config import config_from_arguments
 from splinter._pipeline.steps import run_in_process
@@ -109,8 +109,16 @@ def _long_segments(path: Path, shortest: float, scratch: Path) -> Path:
 
 
 def _deliver(source: Path, path: Path, compress: bool) -> None:
-    """Without the header, as the original writes them: knope joins and counts their lines."""
-    rows = b"".join(line for line in source.read_bytes().splitlines(True) if line[:1] != b"#")
+    """Without the header, as the original writes them, and without leading lone samples.
+
+    knope hands the file straight to the nested sampler, which a gap at the start would mislead.
+    """
+    lines = [line for line in source.read_bytes().splitlines(True) if line[:1] != b"#"]
+    lone = int(read_stream(source).header["leading_lone_samples"])
+    if 0 < lone < len(lines):
+        click.echo(f"warning: {path.name}: {lone} lone samples at its start are left out", err=True)
+        lines = lines[lone:]
+    rows = b"".join(lines)
     if compress:
         path, rows = path.with_name(path.name + ".gz"), gzip.compress(rows, 1, mtime=0)
     atomic.write_bytes(path, rows)

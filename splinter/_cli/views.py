@@ -8,7 +8,7 @@ from splinter._core.samples import SAMPLE
 from splinter._errors import Findings
 from splinter._io.sft import NANO
 from splinter._pipeline import layout
-from splinter._pipeline.frames import merge_ranges
+from splinter._pipeline.frames import bands_in_hertz
 from splinter._pipeline.lock import is_running
 from splinter._pipeline.plan import Plan
 from splinter._timing.target import DAY
@@ -38,8 +38,7 @@ def show_plan(plan: Plan) -> None:
         if frames := [frame for segment in segments for frame in segment]:
             start, end = frames[0].start_ns / NANO, frames[-1].end_ns / NANO
             live = sum(frame.length for frame in frames)
-            blocks = [block for frame in frames for block in frame.blocks]
-            bands = merge_ranges({(b.first_bin / b.length, b.end_bin / b.length) for b in blocks})
+            bands = bands_in_hertz(frames)
             gaps = f" in {len(bands)} bands" if len(bands) > 1 else ""
             click.echo(
                 f"{detector}: {len(frames)} SFTs in {len(segments)} segments, "

@@ -17,6 +17,7 @@ from numpy.polynomial import chebyshev
 
 from splinter._core.windows import SLIGHT_TAPER, mean_fourth_power, plateau, window
 from splinter._jit import helper, vector_helper
+from splinter._linear import inverse
 
 f32 = np.float32
 NODES = 16
@@ -45,7 +46,7 @@ def describe_window(taper: float, half_band: int) -> Window:
     bins = np.arange(-reach, reach)
     spectra = np.fft.fft(chebyshev.chebvander(2 * u, NODES - 1).T * window(u, taper))[:, bins]
     spectra *= np.exp(-1j * np.pi * bins / points) / points
-    to_series = np.linalg.inv(chebyshev.chebvander(2 * _U, NODES - 1))
+    to_series = inverse(chebyshev.chebvander(2 * _U, NODES - 1))
     table = (to_series[:, :, None] * spectra[:, None, :]).sum(0)
     edge = plateau(taper) if is_slight else 0.0
     parts = np.block([[table.real, table.imag], [-table.imag, table.real]]).astype(f32, order="C")
@@ -77,9 +78,9 @@ def far_shape(ends: Ends, taper: Window, real: np.ndarray, imag: np.ndarray) -> 
     blunt = np.complex64(taper.corner * (start + end))
     for j in range(len(real)):
         z = f32(np.int32(origin - np.int32(j))) + first
-        inverse = f32(1) / (z * (z + sweep) + f32(1e-12))
-        real[j] = (slope.real * z + offset.real) * inverse - blunt.real
-        imag[j] = (slope.imag * z + offset.imag) * inverse - blunt.imag
+        reciprocal = f32(1) / (z * (z + sweep) + f32(1e-12))
+        real[j] = (slope.real * z + offset.real) * reciprocal - blunt.real
+        imag[j] = (slope.imag * z + offset.imag) * reciprocal - blunt.imag
 
 
 @vector_helper

@@ -16,8 +16,8 @@ _SAME_TIME = 1e-6
 def leading_lone_samples(times: np.ndarray, lengths: np.ndarray) -> int:
     """How many samples come before the first two that adjoin.
 
-    CWInPy averages the antenna pattern over the spacing of the first two samples, so a gap there
-    shrinks its whole model.
+    CWInPy and LALSuite's nested sampler average the antenna pattern over the spacing of the first
+    two samples, so a gap there shrinks their whole model.
     """
     adjoining = np.flatnonzero(abs(np.diff(times) - (lengths[1:] + lengths[:-1]) / 2) < _SAME_TIME)
     return int(adjoining[0]) if len(adjoining) else len(times)

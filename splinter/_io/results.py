@@ -22,7 +22,7 @@ def write_result(path: Path, description: dict[str, Any], samples: np.ndarray) -
     atomic.write_bytes(path, _PREFIX.pack(MAGIC, crc(data, crc(text)), *sizes), text, data)
 
 
-def count_bad_sfts(path: Path, thorough: bool) -> int | None:
+def count_bad_sfts(path: Path) -> int | None:
     """How many SFTs the job skipped, or None if its result is missing or damaged."""
     try:
         with open(path, "rb", buffering=0) as file:
@@ -32,14 +32,14 @@ def count_bad_sfts(path: Path, thorough: bool) -> int | None:
         return None
     if magic != MAGIC or size != _PREFIX.size + text_bytes + data_bytes:
         return None
-    return None if (thorough or bad) and file_crc(path, _PREFIX.size) != checksum else bad
+    return None if file_crc(path, _PREFIX.size) != checksum else bad
 
 
 class Result:
     """A result on disk, checked once and then read a few signals at a time."""
 
     def __init__(self, path: Path) -> None:
-        if count_bad_sfts(path, thorough=True) is None:
+        if count_bad_sfts(path) is None:
             raise SplinterError(f"{path}: job result is missing or damaged. Run again to remake it")
         self.path = path
         with open(path, "rb") as file:

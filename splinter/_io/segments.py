@@ -1,6 +1,7 @@
 """Science segment lists: columns of text, JSON, GWpy's HDF5 and LIGO_LW XML."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,9 @@ from splinter._io import text
 
 MOST_MEGABYTES = 64
 _KIND = "segment list"
+_JSON_START = re.compile(r"\s*(\{|\[\s*(\[|\]|$))")
+_START = re.compile(r"(gps[ _]?)?(start|begin)([ _]?(time|gps))?")
+_END = re.compile(r"(gps[ _]?)?(end|stop)([ _]?(time|gps))?")
 
 
 def read_segments(path: Path) -> list[tuple[float, float]]:
@@ -24,8 +28,9 @@ def read_segments(path: Path) -> list[tuple[float, float]]:
         pairs = _read_with_gwpy(path, "ligolw")
     else:
         lines = text.read_lines(path, _KIND, MOST_MEGABYTES)
-        whole = "\n".join(lines).strip()
-        pairs = _from_json(path, whole) if whole.startswith(("{", "[")) else _from_rows(path, lines)
+        opening = (at for at, line in enumerate(lines[:20]) if _JSON_START.match(line))
+        at = next(opening, None)
+        pairs = _from_rows(path, lines) if at is None else _from_json(path, "\n".join(lines[at:]))
     if not pairs:
         raise SplinterError(f"{path}: holds no segments")
     merged = segmentlist(segment(start, end) for start, end in pairs).coalesce()
@@ -33,6 +38,8 @@ def read_segments(path: Path) -> list[tuple[float, float]]:
 
 
 def _interval(start: float, end: float) -> tuple[float, float]:
+    if 0 < start < 1e8 < end:
+        raise ValueError(f"{start:.15g} is not a GPS start time. Name the columns in a header")
     if not 0 <= start <= end:
         raise ValueError(f"the segment from {start:.15g} to {end:.15g} ends before it starts")
     return start, end
@@ -41,12 +48,16 @@ def _interval(start: float, end: float) -> tuple[float, float]:
 def _from_rows(path: Path, lines: list[str]) -> list[tuple[float, float]]:
     pairs: list[tuple[float, float]] = []
     words: list[str] = []
+    header: list[str] = []
     for number, line in enumerate(lines, 1):
-        line = text.plain(line).split("#")[0].split("%")[0]
-        fields = [field for field in text.split_fields(line, text.separator_of(line)) if field]
-        is_title = not pairs and not any(_like_gps(field) for field in fields[:2])
-        if not fields or (is_title and not all(map(text.is_number, fields))):
+        line = text.without_comment(text.plain(line))
+        fields = text.split_fields(line, text.separator_of(line))
+        if not fields:
             continue
+        if not pairs and not _like_gps(fields) and not all(map(text.is_number, fields)):
+            header = [field.lower() for field in fields]
+            continue
+        fields = _named_columns(header, fields) or [field for field in fields if field]
         try:
             pairs.append(_from_columns([text.to_float(field) for field in fields]))
         except ValueError as error:
@@ -56,8 +67,18 @@ def _from_rows(path: Path, lines: list[str]) -> list[tuple[float, float]]:
     return pairs
 
 
-def _like_gps(word: str) -> bool:
-    return sum(map(str.isdigit, word)) >= 9 and word[0].isdigit() and "-" not in word
+def _named_columns(header: list[str], fields: list[str]) -> list[str] | None:
+    """The start and the end, if a header says which they are."""
+    named = [f for key in (_START, _END) for name, f in zip(header, fields) if key.fullmatch(name)]
+    return named if len(named) == 2 and len(fields) == len(header) else None
+
+
+def _like_gps(fields: list[str]) -> bool:
+    """True for a row of data, even a damaged one. A title may name a time, but not so early."""
+    return any(
+        sum(map(str.isdigit, word)) >= 9 and word[0].isdigit() and "-" not in word
+        for word in (fields if len(fields) > 2 and text.is_number(fields[0]) else fields[:2])
+    )
 
 
 def _from_columns(values: list[float]) -> tuple[float, float]:

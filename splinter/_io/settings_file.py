@@ -28,16 +28,21 @@ def load_schema(name: str) -> dict[str, Any]:
 def read_settings(path: Path, name: str, overrides: dict[str, Any] | None = None) -> dict[str, Any]:
     """A file's checked settings, with defaults filled in."""
     schema = load_schema(name)
-    lines = _as_yaml(text.read_lines(path, f"{name} file", MOST_MEGABYTES), schema)
+    typed = text.read_lines(path, f"{name} file", MOST_MEGABYTES)
+    lines = _as_yaml(typed, schema)
     reader = _Reader(path)
     try:
         node = yaml.compose("\n".join(lines), yaml.SafeLoader)
         values = reader.value(node, schema, ()) if node else {}
     except (yaml.YAMLError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
+        has_tabs = any("\t" in line.partition(":")[0] for line in typed)
+        cure = (
+            "Indent with spaces, not tabs" if has_tabs else "Quote a path that holds : # , { or ["
+        )
         raise SplinterError(
             f"{path}: {f'line {mark.line + 1}: ' if mark else ''}not valid YAML: "
-            f"{getattr(error, 'problem', error)}. Quote any path that holds : # , {{ or ["
+            f"{getattr(error, 'problem', error)}. {cure}"
         ) from None
     if overrides and isinstance(values, dict):
         values |= overrides
@@ -84,7 +89,9 @@ def _with_defaults(values: Any, schema: dict[str, Any]) -> Any:
 
 def _as_yaml(lines: list[str], schema: dict[str, Any]) -> list[str]:
     """YAML forbids tabs outside quotes, and knows no title line."""
-    lines = [line if "'" in line or '"' in line else line.expandtabs(8) for line in lines]
+    lines = [
+        line if "'" in line or '"' in line else text.plain(line).expandtabs(8) for line in lines
+    ]
     lines = [line[: -len(line.lstrip())].expandtabs(8) + line.lstrip() for line in lines]
     for index, line in enumerate(lines):
         words = line.replace("=", " ").split()
@@ -144,8 +151,7 @@ def _scalar(node: yaml.Node, schema: dict[str, Any]) -> Any:
         return _BOOLEANS.get(word.lower(), word)
     if "number" in kinds or "integer" in kinds:
         with suppress(ValueError):
-            number = text.to_float(text.plain(word))
-            # 2,000 may be two or two thousand.
-            if not (word[-4:-3] == "," and word[0] != "0"):
+            number = text.to_float(word)
+            if not ("," in word and text.may_be_grouped(word)):
                 return int(number) if number.is_integer() else number
     return word

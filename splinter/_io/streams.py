@@ -41,9 +41,14 @@ def header_bytes(fields: dict[str, object]) -> bytes:
     return "\n".join([*lines, "# columns: gps_time re_b im_b sigma\n"]).encode()
 
 
+def time_text(nanoseconds: int) -> str:
+    seconds, rest = divmod(nanoseconds, 10**9)
+    return f"{seconds}.{f'{rest:09d}'.rstrip('0') or 0}"
+
+
 def time_characters(centres_ns: np.ndarray) -> np.ndarray:
     """Each time as a row of NUL-padded characters."""
-    words = [f"{ns // 10**9}.{f'{ns % 10**9:09d}'.rstrip('0') or 0}" for ns in centres_ns.tolist()]
+    words = list(map(time_text, centres_ns.tolist()))
     text = np.array(words, "S")
     return text.view(np.uint8).reshape(len(words), text.itemsize)
 

@@ -43,8 +43,8 @@ def read_table(path: Path, is_header: Callable[[list[str]], bool]) -> Table | No
         units = [stated.get(name, unit) for name, unit in zip(names, units)]
     table = Table(names, units, lines[:index], [], [])
     for number, line in enumerate(lines[index + 1 :], index + 2):
-        line = line.split(" #")[0].strip(" ")
-        if not line.strip(" \t;,") or line.lstrip()[0] in "#%" or line == lines[index]:
+        line = text.without_comment(line) if '"' not in line or line[0] in "#%" else line
+        if not line.strip(" \t;,") or line == lines[index]:
             continue
         if not table.rows and lines[index].lstrip()[0] in "#%":
             separator = _row_separator(line, len(names), separator)

@@ -18,6 +18,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d{1,4})?", re.I | re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_COMMENT = re.compile(r"(?:^|(?<=\s))(?:%|#(?!(?:DIV/0!|N/A|NAME\?|NUM!|REF!|VALUE!)))")
 _SPELLING = str.maketrans({",": ".", "d": "e", "D": "e"})
 
 
@@ -53,7 +55,24 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode("latin-1")
+        return "".join(map(_decode_line, data.splitlines(keepends=True)))
+
+
+def _decode_line(line: bytes) -> str:
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        return line.decode("latin-1")
+
+
+def is_latin_1_guess(path: Path, word: str) -> bool:
+    """True if a word of this file reads as it does only because Latin-1 was assumed."""
+    return max(word) <= "\xff" and word.encode("latin-1") in path.read_bytes()
+
+
+def without_comment(line: str) -> str:
+    """A line up to its `#` or `%` comment. A spreadsheet's error, such as #DIV/0!, is none."""
+    return _COMMENT.split(line, 1)[0] if "#" in line or "%" in line else line
 
 
 def plain(line: str) -> str:
@@ -109,14 +128,20 @@ def to_float(word: str) -> float:
     return value if math.isfinite(value) and "_" not in word else float(spell_number(word))
 
 
+def may_be_grouped(word: str) -> bool:
+    """True for a number such as 1,234, whose sign may be there to group the digits."""
+    return _GROUPED.fullmatch(word) is not None
+
+
 def check_decimal_sign(path: Path, numbers: Iterable[str]) -> None:
-    """Refuse a mix of points and commas: one of them may be there to group digits."""
+    """Where a file has both points and commas, refuse a number that either could be grouping."""
     numbers = list(numbers)
-    comma = next((word for word in numbers if "," in word and is_number(word)), None)
-    if comma and (point := next((w for w in numbers if "." in w and is_number(w)), None)):
+    has_comma = any("," in word and is_number(word) for word in numbers)
+    has_both = has_comma and any("." in word and is_number(word) for word in numbers)
+    if has_both and (word := next(filter(may_be_grouped, numbers), None)):
         raise SplinterError(
-            f"{path}: ambiguous numbers: {comma!r} has a comma and {point!r} has a point. "
-            "Use one decimal sign, and do not group digits"
+            f"{path}: {word!r} is ambiguous, since the file has both decimal points and decimal "
+            "commas. Use one decimal sign, and do not group digits"
         )
 
 

@@ -71,7 +71,8 @@ def _split(members: dict[str, Timing], size: int) -> list[dict[str, Timing]]:
 
 def save(batches: list[Batch], output: Path) -> None:
     for batch in batches:
-        content = {"format_version": FORMAT_VERSION, "members": batch.members}
+        members = {key: timing.to_json() for key, timing in batch.members.items()}
+        content = {"format_version": FORMAT_VERSION, "members": members}
         _write_if_changed(output / layout.BATCH.format(batch=batch.name), content)
     state = {
         "format_version": FORMAT_VERSION,

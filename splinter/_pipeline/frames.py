@@ -54,6 +54,11 @@ def merge_ranges(ranges: Iterable[tuple[Any, Any]]) -> list[tuple[Any, Any]]:
     return merged
 
 
+def bands_in_hertz(frames: list[Frame]) -> list[tuple[float, float]]:
+    blocks = (block for frame in frames for block in frame.blocks)
+    return merge_ranges({(b.first_bin / b.length, b.end_bin / b.length) for b in blocks})
+
+
 def find_segments(config: Config, findings: Findings, show: bool) -> dict[str, list[list[Frame]]]:
     """Each detector's frames, segment by segment."""
     indexed: dict[tuple[str, ...], list[Block]] = {}
@@ -170,11 +175,11 @@ def _without_overlaps(detector: str, frames: list[Frame], findings: Findings) ->
     current: list[Frame] = []
     for frame in frames:
         current = [other for other in current if other.end_ns > frame.start_ns]
-        taken = merge_ranges(band for other in current for band in _hertz(other))
+        taken = bands_in_hertz(current)
         slack = 1.5 / frame.length
         if not taken or not all(
             any(first - slack <= low and high <= end + slack for first, end in taken)
-            for low, high in _hertz(frame)
+            for low, high in bands_in_hertz([frame])
         ):
             kept.append(frame)
             current.append(frame)
@@ -184,10 +189,6 @@ def _without_overlaps(detector: str, frames: list[Frame], findings: Findings) ->
             detector,
         )
     return kept
-
-
-def _hertz(frame: Frame) -> list[tuple[float, float]]:
-    return [(first / frame.length, end / frame.length) for first, end in frame.coverage()]
 
 
 def _check_widths(detector: str, frames: list[Frame], config: Config, findings: Findings) -> None:

@@ -63,7 +63,8 @@ class Gather:
         self.lengths = np.array([frame.length for frame in self.frames])
         self.centres = self.starts_ns // NANO + (self.starts_ns % NANO / NANO + self.lengths / 2)
         self.response = mean_response(self.detector, self.centres, self.lengths)
-        self.time_text = streams.time_characters((self.starts_ns + self.ends_ns) // 2)
+        self.centres_ns = (self.starts_ns + self.ends_ns) // 2
+        self.time_text = streams.time_characters(self.centres_ns)
         self.text = np.empty(len(self.frames) * (self.time_text.shape[1] + ROW_BYTES), np.uint8)
 
         members = load_members(output, spec["batch"])
@@ -89,9 +90,9 @@ class Gather:
                 samples = self._load(self.signals[part])
                 self._veto(self.signals[part], samples, totals[part])
                 stored[part] = samples
-                for signal, row, lone in zip(self.signals[part], samples, totals[part]):
-                    if forms and lone["counts"][KEPT]:
-                        self._publish(signal, row, lone["counts"][KEPT], lone["leading_lone"])
+                for signal, row, total in zip(self.signals[part], samples, totals[part]):
+                    if forms and total["counts"][KEPT]:
+                        self._publish(signal, row, total["leading_lone"])
             archive["totals"] = totals
         self.receipt.add(name)
         return self.receipt
@@ -152,7 +153,7 @@ class Gather:
             "stream_rule": self.spec["stream_rule"],
         }
 
-    def _publish(self, signal: Signal, samples: np.ndarray, count: int, lone: int) -> None:
+    def _publish(self, signal: Signal, samples: np.ndarray, lone: int) -> None:
         header = {
             "splinter": __version__,
             "target": signal.name,
@@ -162,13 +163,16 @@ class Gather:
             "ephemeris": signal.timing.ephemeris,
             **self._settings(),
         }
+        kept = np.flatnonzero(samples["status"] == KEPT)[lone:]
         if "text" in self.spec["formats"]:
-            head = streams.header_bytes(header | {"leading_lone_samples": lone})
+            start = streams.time_text(self.centres_ns[kept[0]]) if len(kept) else "none"
+            head = streams.header_bytes(
+                header | {"leading_lone_samples": lone, "start_without_gap": start}
+            )
             body = self.text[: format_rows(self.time_text, samples, self.text)]
             atomic.write_bytes(self.output / (name := self._file(signal, "text")), head, body)
             self.receipt.add(name, crc(body, crc(head)))
-        if "cwinpy" in self.spec["formats"] and lone < count:
-            kept = np.flatnonzero(samples["status"] == KEPT)[lone:]
+        if "cwinpy" in self.spec["formats"] and len(kept):
             par = signal.par or candidate_par(signal.name, signal.timing)
             name, header = self._file(signal, "cwinpy"), header | {"leading_samples_left_out": lone}
             cwinpy.write_cwinpy(self.output / name, self.centres[kept], samples[kept], par, header)
@@ -183,7 +187,10 @@ class Gather:
         archive["time"], archive["length"] = self.centres, self.lengths
         archive["harmonic"] = [signal.harmonic for signal in self.signals]
         put_strings(archive, "target", [signal.name for signal in self.signals])
-        put_strings(archive, "timing", [json.dumps(signal.timing) for signal in self.signals])
-        put_strings(archive, "sfts", [json.dumps(frame) for frame in self.frames])
+        put_strings(
+            archive, "timing", [json.dumps(signal.timing.to_json()) for signal in self.signals]
+        )
+        headers = ([block._asdict() for block in frame.blocks] for frame in self.frames)
+        put_strings(archive, "sfts", list(map(json.dumps, headers)))
         bad = [entry[2] for result in self.results for entry in result.description["bad"]]
         put_strings(archive, "skipped", bad)

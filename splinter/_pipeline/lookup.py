@@ -12,6 +12,7 @@ import numpy as np
 from splinter._core.samples import KEPT
 from splinter._errors import SplinterError, abridge
 from splinter._io.archive import get_strings, open_archive
+from splinter._io.sft import Block
 from splinter._io.streams import Stream, harmonic_text, stream_stem
 from splinter._pipeline import layout
 from splinter._pipeline.frames import Frame
@@ -49,7 +50,8 @@ class Archived:
 
     def frame(self, column: int) -> Frame:
         with open_archive(self.path) as archive:
-            return Frame.from_json(json.loads(archive["sfts"][column]))
+            blocks = [Block(**header) for header in json.loads(archive["sfts"][column])]
+        return Frame(blocks[0].start_ns, blocks[0].length, blocks[0].taper or 0.0, blocks)
 
 
 def signals_named(archives: Iterable[Path], targets: set[str]) -> Iterator[Archived]:

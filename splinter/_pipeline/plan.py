@@ -1,14 +1,15 @@
 """The plan: check every input, fix the jobs, and find which are already done. It writes nothing."""
 
 from dataclasses import dataclass
-from pathlib import Path
+
+import numpy as np
 
 from splinter._errors import Findings, SplinterError
 from splinter._io import results, sft
 from splinter._io.sft import NANO
 from splinter._pipeline import batches, layout, receipts
 from splinter._pipeline.config import Config
-from splinter._pipeline.frames import Frame, find_segments, merge_ranges
+from splinter._pipeline.frames import Frame, bands_in_hertz, find_segments
 from splinter._pipeline.jobs import Job, final_jobs, gather_jobs
 from splinter._pipeline.progress import progress
 from splinter._pipeline.targets import load_targets, warn_of_forced_shape
@@ -57,12 +58,10 @@ def make_plan(config: Config, show_progress: bool = False, read_data: bool = Fal
     shared = batches.assign(targets, config.output, config.batch_size)
     gathers = list(gather_jobs(config, shared, segments))
     jobs = [job for gather in gathers for job in (*gather.needs, gather)]
-    finals = final_jobs(gathers, segments, findings)
-    for gather in gathers:
-        _find_done(gather, config)
-    for job in finals:
-        job.done = _stands(job, config.output) and all(need.done for need in job.needs)
-    return Plan(config, findings, targets, segments, shared, [*jobs, *finals])
+    jobs += final_jobs(gathers, segments, findings)
+    for job in jobs:
+        job.done = all(need.done for need in job.needs) and _is_done(job, config)
+    return Plan(config, findings, targets, segments, shared, jobs)
 
 
 def _nothing(why: str, findings: Findings) -> SplinterError:
@@ -77,34 +76,26 @@ def _note_out_of_band(
     config: Config,
     findings: Findings,
 ) -> None:
-    blocks = (block for frame in frames for block in frame.blocks)
-    bands = merge_ranges({(b.first_bin / b.length, b.end_bin / b.length) for b in blocks})
+    bands = bands_in_hertz(frames)
     pairs = [(t, h) for t in targets for h in t.timing.harmonics(config.science.harmonics)]
     lowest, highest = Reach([(target.timing, h) for target, h in pairs]).between(*span)
-    inside = sum((highest >= low) & (lowest <= high) for low, high in bands)
-    for (target, harmonic), count in zip(pairs, inside.tolist()):  # type: ignore[union-attr]
-        if not count:
+    inside = np.zeros(len(pairs), bool)
+    for low, high in bands:
+        inside |= (highest >= low) & (lowest <= high)
+    for (target, harmonic), is_inside in zip(pairs, inside.tolist()):
+        if not is_inside:
             findings.notice(f"outside the SFTs' band at {harmonic:g}f, so skipped", target.name)
-    if not inside.any():  # type: ignore[union-attr]
+    if not inside.any():
         raise _nothing(
             f"no target is in the band, {bands[0][0]:g} to {bands[-1][1]:g} Hz", findings
         )
 
 
-def _stands(job: Job, output: Path) -> bool:
-    return receipts.stands(output / job.path(layout.RESULT), output)
-
-
-def _find_done(gather: Job, config: Config) -> None:
-    gather.done = _stands(gather, config.output)
-    for job in gather.needs:
-        job.done = _result_serves(job, config)
-    gather.done = gather.done and all(job.done for job in gather.needs)
-
-
-def _result_serves(job: Job, config: Config) -> bool:
+def _is_done(job: Job, config: Config) -> bool:
     path = config.output / job.path(layout.RESULT)
-    bad_sfts = results.count_bad_sfts(path, thorough=True)
+    if job.step != "interpolate":
+        return receipts.stands(path, config.output)
+    bad_sfts = results.count_bad_sfts(path)
     if not bad_sfts:
         return bad_sfts is not None
     # A mended SFT has the header that its damaged copy had, so only reading it can tell.

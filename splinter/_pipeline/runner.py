@@ -38,9 +38,7 @@ def run_workflow(config: Config, profile: str, dry_run: bool, extra: list[str]) 
                 (config.output / job.path(layout.LOG)).unlink(missing_ok=True)
         command = [sys.executable, "-m", "snakemake", "--snakefile", f"{layout.WORKFLOW}/Snakefile"]
         command += ["--profile", str(folder), "--nolock", "--rerun-incomplete"]
-        command += ["--dry-run"] if dry_run else []
-        if not any(word.startswith(("--quiet", "-q", "--verbose")) for word in extra):
-            command += ["--quiet", "rules", "host", "reason"] if dry_run else []
+        command += ["--dry-run", "--quiet", "rules", "host", "reason"] if dry_run else []
         # Snakemake shares the lock, so it holds for as long as either process lives.
         with subprocess.Popen([*command, *extra], cwd=config.output, pass_fds=[lock]) as child:
             previous = signal.signal(signal.SIGTERM, lambda *_: child.send_signal(signal.SIGINT))
@@ -95,6 +93,5 @@ def _failure(plan: Plan, code: int) -> SplinterError:
     unfinished = [job for job in plan.pending() if not (output / job.path(layout.RESULT)).exists()]
     failures = find_failures(unfinished, output, is_running=False)
     lines = [f"{failure.cause}\n    (log: {failure.log})" for failure in failures[:10]]
-    head = f"{len(failures)} jobs failed" if failures else f"Snakemake stopped with status {code}"
-    head = head.replace("1 jobs", "1 job", len(failures) == 1)
+    head = f"{len(failures)} of the jobs failed" if failures else f"Snakemake's status was {code}"
     return SplinterError("\n  ".join([f"{head}. Finished work is kept for the next run.", *lines]))

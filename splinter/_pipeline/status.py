@@ -50,9 +50,21 @@ def _scheduler_reports(output: Path) -> tuple[Path, dict[str, str]]:
     reports = {}
     for block in _SNAKEMAKE_ERROR.findall(latest.read_text(errors="replace")):
         message = re.search(r"message: (?!None)(.*)", block)
+        cause = _slurm_cause(block, output) or (
+            message[1].partition("For further")[0] if message else ""
+        )
         for name in re.findall(r"output: \S*?(\w+)\.out", block):
-            reports[name] = message[1].strip() if message else ""
+            reports[name] = cause.strip()
     return latest, reports
+
+
+def _slurm_cause(block: str, output: Path) -> str | None:
+    """SLURM says why it ended a job only in that job's output."""
+    for name in re.findall(r"\.snakemake/slurm_logs/\S+\.log", block):
+        text = (output / name).read_text(errors="replace") if (output / name).exists() else ""
+        if found := re.search(r"slurmstepd.*?error: (.*)", text):
+            return f"SLURM: {found[1]}"
+    return None
 
 
 def superseded(plan: Plan) -> Iterator[Path]:

@@ -73,8 +73,9 @@ def run(spec: dict[str, Any], output: Path, result: Path, threads: int) -> None:
 def _warnings(keys: list[tuple[str, str, float]], totals: np.ndarray) -> list[str]:
     cases = {
         "the timing model gives no usable phase in some SFTs": totals["counts"][:, NO_PHASE],
-        "the text stream starts with a gap, which CWInPy misreads. For CWInPy use "
-        "`formats: [text, cwinpy]` and the .hdf5 stream": totals["leading_lone"],
+        "the text stream starts with a gap, which shrinks the samplers' signal model. Give CWInPy "
+        "the `cwinpy` format, and the nested sampler --start-time with the header's "
+        "start_without_gap": totals["leading_lone"],
     }
     return [
         f"{abridge(list(dict.fromkeys(keys[row][0] for row in np.flatnonzero(rows))))}: {message}"

@@ -9,6 +9,7 @@ from pathlib import Path
 from splinter._errors import Findings, SplinterError
 from splinter._io.file_lists import expand, walk
 from splinter._io.par import read_entries
+from splinter._io.text import is_latin_1_guess
 from splinter._pipeline.config import Config
 from splinter._timing.candidates import read_candidates
 from splinter._timing.solution import read_par
@@ -24,7 +25,11 @@ def load_targets(config: Config, findings: Findings) -> list[Target]:
     by_name: dict[str, Target] = {}
     for path in _files(config, findings):
         with findings.catching(skippable=True):
-            for target in _read(Path(path), config, findings):
+            targets = _read(Path(path), config, findings)
+            accented = next((t.name for t in targets if not t.name.isascii()), None)
+            if accented and is_latin_1_guess(Path(path), accented):
+                findings.notice("not UTF-8, so its names are read as Latin-1", Path(path).name)
+            for target in targets:
                 if unfit := _why_unfit(target.name):
                     findings.bad_input(f"{path}: target name {target.name[:80]!r} {unfit}")
                 elif (other := by_name.setdefault(target.name.casefold(), target)) is not target:

@@ -50,7 +50,9 @@ _STATED_TIME = re.compile(r"(?:ref_?time|reference time)\s*[=:]\s*\"?(\d+(?:\.\d
 
 def _meaning(name: str) -> tuple[str | None, str]:
     """A column's meaning, and the unit that ends its name, as in `ra_deg`."""
-    name, unit = re.fullmatch(r"(.*?)(?:_(deg|rad|hz|gps))?", name.replace(" ", "_")).groups("")  # type: ignore[union-attr]
+    name = name.replace(" ", "_")
+    stem, _, ending = name.rpartition("_")
+    name, unit = (stem, ending) if ending in ("deg", "rad", "hz", "gps") else (name, "")
     if (match := re.fullmatch(r"f(\d\d?)(dot)?", name)) and int(match[1]) < MOST_TERMS:
         return f"f{int(match[1])}", unit
     return _MEANING.get(name), unit

@@ -1,9 +1,7 @@
 """Read a par file's timing solution, and refuse what cannot be modelled."""
 
-import math
 import re
 from collections.abc import Callable
-from decimal import Decimal
 from pathlib import Path
 
 from splinter._errors import SplinterError, abridge
@@ -26,7 +24,7 @@ def read_par(path: Path, notify: Notify, substitute: str | None = None) -> Targe
     ]
     par = ParFile(path, _modelled(path, entries, notify))
     spin, f0_rest = _spin(par)
-    epoch_of(par, "PEPOCH")
+    epoch_of(par, "PEPOCH")  # only to check it: a float would lose digits
     epoch, epoch_rest = two_floats(mjd_to_gps(par.exact("PEPOCH")))
     sky = read_sky(par)
     orbit, orbital_frequency = read_orbit(par, sky.east_angle, notify)
@@ -163,12 +161,9 @@ def _downstream_text(par: ParFile, name: str, timing: Timing) -> str:
     for key, entry in par.entries.items():
         if not restated.fullmatch(key):
             words = entry.words[: 2 if re.fullmatch(r"WAVE\d+", key) else 1]
-            spelt = [text.spell_number(w) if _is_finite(w) else w.upper() for w in words]
+            spelt = [
+                w.upper().replace(",", ".").replace("D", "E") if text.is_number(w) else w.upper()
+                for w in words
+            ]
             lines.append(" ".join(["XDOT" if key == "A1DOT" else key, *spelt]))
     return "\n".join(lines) + "\n"
-
-
-def _is_finite(word: str) -> bool:
-    return text.is_number(word) and math.isfinite(
-        Decimal(re.sub("[dD]", "e", word).replace(",", "."))
-    )

@@ -89,21 +89,35 @@ class Timing(NamedTuple):
     waves: tuple[float, ...] = ()  # sine and cosine amplitudes in turn, in seconds
 
     def digest(self) -> str:
-        return hashlib.blake2b(repr(tuple(self)).encode(), digest_size=10).hexdigest()
+        return hashlib.blake2b(repr(self.to_json()).encode(), digest_size=10).hexdigest()
 
     def harmonics(self, of_run: list[float]) -> list[float]:
         return [2.0] if self.is_candidate else of_run
 
+    def to_json(self) -> dict[str, Any]:
+        """By name and without defaults, so that a new field changes no stored target."""
+        values = _stated(self)
+        if self.orbit:
+            values["orbit"] = _stated(self.orbit)
+        if self.glitches:
+            values["glitches"] = [glitch._asdict() for glitch in self.glitches]
+        return values
+
     @classmethod
-    def from_json(cls, values: list[Any]) -> "Timing":
-        plain = cls(*values)
-        return plain._replace(
-            spin=tuple(plain.spin),
-            orbit=Orbit(*plain.orbit) if plain.orbit else None,
-            orbital_frequency=tuple(plain.orbital_frequency),
-            glitches=tuple(Glitch(*glitch) for glitch in plain.glitches),
-            waves=tuple(plain.waves),
-        )
+    def from_json(cls, stored: dict[str, Any]) -> "Timing":
+        values: dict[str, Any] = {
+            k: tuple(v) if isinstance(v, list) else v for k, v in stored.items()
+        }
+        if "orbit" in values:
+            values["orbit"] = Orbit(**values["orbit"])
+        if "glitches" in values:
+            values["glitches"] = tuple(Glitch(**glitch) for glitch in values["glitches"])
+        return cls(**values)
+
+
+def _stated(record: Orbit | Timing) -> dict[str, Any]:
+    defaults = record._field_defaults
+    return {key: value for key, value in zip(record._fields, record) if value != defaults.get(key)}
 
 
 class Target(NamedTuple):

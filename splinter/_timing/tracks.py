@@ -11,6 +11,7 @@ import numpy as np
 from numpy.polynomial import legendre, polynomial
 
 from splinter._jit import entry, helper
+from splinter._linear import inverse
 from splinter._timing.earth import earth_state
 from splinter._timing.signals import Signals
 from splinter._timing.solar import barycentric_delay, direction_at
@@ -44,7 +45,7 @@ def _lobatto(count: int) -> np.ndarray:
 
 
 _PIECE_NODES = _lobatto(PIECE_TERMS)
-_PIECE_FIT = np.linalg.inv(np.vander(_PIECE_NODES, increasing=True))
+_PIECE_FIT = inverse(np.vander(_PIECE_NODES, increasing=True))
 
 
 class Rule(NamedTuple):
@@ -63,8 +64,8 @@ class Rule(NamedTuple):
 def make_rule(length: float, shape: str) -> Rule:
     count = 5 if length <= 3600 else 9 if length <= 21600 else 17
     s = _lobatto(count)
-    to_legendre = np.linalg.inv(legendre.legvander(s, count - 1))
-    to_powers = np.linalg.inv(np.vander(s, increasing=True))
+    to_legendre = inverse(legendre.legvander(s, count - 1))
+    to_powers = inverse(np.vander(s, increasing=True))
     forced = shape not in ("auto", "exact")
     if forced:  # the paper's: phase and frequency at the centre, and the frequency's whole change
         change = sum(4 * power * to_powers[power] for power in range(2, count, 2))

@@ -70,7 +70,8 @@ def test_failures_are_explained_and_a_job_group_then_finishes(cluster, tmp_path)
 
     (project.inputs / "site.yaml").write_text(json.dumps(pool.site | {"memory_factor": 0.02}))
     run("--retries", "0", status=1)
-    assert "Failed: interpolate" in pool.splinter(project, "status")
+    text = pool.splinter(project, "status")
+    assert "Failed: interpolate" in text and "memory" in text.lower() and "without a" not in text
     wait_for(lambda: not any(job["active"] for job in pool.records(project)), 30)
 
     (project.inputs / "site.yaml").write_text(json.dumps(pool.site))

@@ -41,12 +41,10 @@ def load(output, par, harmonic, form):
 @pytest.mark.parametrize("harmonic", [1, 2])
 @pytest.mark.parametrize("form", ["hdf5", "txt"])
 def test_the_likelihood_peaks_at_the_injection(injected, tmp_path, form, harmonic):
-    output = injected.output
-    if form == "txt":  # a text stream holds every sample, so this run starts after the lone ones
-        sfts, output = str(injected.folder / "*.sft"), tmp_path
-        splinter.interpolate(
-            sfts, injected.par, output, harmonics=[harmonic], start=injected.times[2] - 900
-        )
+    # A text stream holds every sample, so this run starts after the lone ones.
+    sfts, start = str(injected.folder / "*.sft"), injected.times[2] - 900
+    later = splinter.interpolate(sfts, injected.par, tmp_path, harmonics=[harmonic], start=start)
+    output = later.output if form == "txt" else injected.output
     data = load(output, injected.par, harmonic, form)
     assert np.array_equal(data.times.value, injected.times[2:])
     ours = splinter.read_stream(output / f"streams/J0534+2200_H1_{harmonic}f.{form}")
@@ -54,8 +52,7 @@ def test_the_likelihood_peaks_at_the_injection(injected, tmp_path, form, harmoni
     truth = {key: injected.signal[key] for key in PARAMETERS[harmonic]}
     found, two_f = peak(data, truth)
     assert found == pytest.approx([1, *list(truth.values())[1:]], abs=0.15)
-    row = next(row for row in splinter.Results(output).summary if row["harmonic"] == harmonic)
-    assert two_f == pytest.approx(row["two_f"], rel=0.03)
+    assert two_f == pytest.approx(later.summary[0]["two_f"], rel=0.01)
 
 
 def test_leading_lone_samples_are_left_out_and_recorded(injected):

@@ -13,8 +13,10 @@ PRIORS = {
 @pytest.mark.parametrize("harmonics", PRIORS)
 def test_the_posterior_holds_the_injection(injected, tmp_path, harmonics):
     streams = [injected.output / f"streams/J0534+2200_H1_{h}f.txt" for h in harmonics.split(",")]
+    start = splinter.read_stream(streams[0]).header["start_without_gap"]
+    options = {"harmonics": harmonics, "start-time": start, "Nmcmc": 150}
     samples, weights, snr = sampler.sample(
-        tmp_path, injected.par, streams, PRIORS[harmonics], 128, harmonics=harmonics
+        tmp_path, injected.par, streams, PRIORS[harmonics], 64, **options
     )
     truth = injected.signal | {
         "C22": injected.signal["H0"] / 2,

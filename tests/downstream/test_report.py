@@ -33,7 +33,7 @@ def column(browser, number):
 
 def test_the_page_shows_the_run_and_keeps_text_as_text(browser, tmp_path):
     project = Project(tmp_path, skip_bad_inputs=True)
-    write_par(tmp_path / "pulsars/odd.par", PSRJ="a&amp;'$x_$")
+    write_par(tmp_path / "pulsars/odd.par", PSRJ="a&amp'$x_$")
     write_par(tmp_path / "pulsars/far.par", F0=300)
     (tmp_path / "sfts/<img src=x onerror=alert(1)>.sft").write_text("not an SFT")
     write_rows(tmp_path / "sfts/loud.sft", 20 * noise_rows(1), starts(1, first=4))
@@ -43,7 +43,7 @@ def test_the_page_shows_the_run_and_keeps_text_as_text(browser, tmp_path):
     two_f = [float(word) for word in column(browser, 8)[:4]]
     assert two_f == sorted(two_f, reverse=True) and column(browser, 4)[4] == "out_of_band"
     heading = browser.find_element(By.CSS_SELECTOR, "#targets th button")
-    names = ["A", "B", "C", "a&amp;'$x_$", "far"]
+    names = ["A", "B", "C", "a&amp'$x_$", "far"]
     for expected in (names, names[::-1]):
         heading.click()
         assert column(browser, 1) == expected

@@ -31,6 +31,13 @@ def test_knopes_flags(project):
     np.testing.assert_allclose(np.loadtxt(files[0]), expected, rtol=1e-8)
 
 
+def test_the_output_does_not_start_with_a_gap(project):
+    project.sft_files()[1].unlink()
+    flags = ["-i", "H1", "-o", "out", "-l", "seg.txt", "-d", "pulsars", "-C", "sfts"]
+    assert "1 lone samples" in cli(*flags, program="splinter-lal", cwd=project.folder)
+    assert np.loadtxt(project.folder / "out/SplInter_A_H1")[0, 0] == START + 4500
+
+
 def test_short_flags_and_the_refused_ones(project):
     flags = ["-i", "H1", "-o", "out", "-l", "seg.txt", "-P", "pulsars/C.par", "-F", "sfts/*.sft"]
     cli(*flags, "-N", "mine", "-t", program="splinter-lal", cwd=project.folder)

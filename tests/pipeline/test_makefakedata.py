@@ -94,7 +94,7 @@ def test_candidates_follow_the_f_statistics_conventions(tmp_path, orbit):
 
 def test_two_f_and_amplitudes_agree_with_compute_fstatistic(tmp_path):
     sfts = fake(tmp_path / "s", 10, detectors="H1,L1")
-    search = SOURCE | {"DataFiles": sfts / "*.sft", "FstatMethod": "DemodBest", "Dterms": 64}
+    search = SOURCE | {"DataFiles": sfts / "*.sft", "FstatMethod": "DemodGeneric", "Dterms": 64}
     search |= {"assumeSqrtSX": f"{ROOT_PSD},{ROOT_PSD}", "outputSingleFstats": True}
     toplist = tmp_path / "toplist.txt"
     judge.run(

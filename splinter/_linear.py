@@ -1,0 +1,16 @@
+"""The inverse of a small matrix, with the same bits whichever BLAS a machine has."""
+
+import numpy as np
+
+
+def inverse(matrix: np.ndarray) -> np.ndarray:
+    """Gauss-Jordan elimination with partial pivoting."""
+    size = len(matrix)
+    rows = np.hstack([matrix, np.eye(size)])
+    for column in range(size):
+        best = column + abs(rows[column:, column]).argmax()
+        rows[[column, best]] = rows[[best, column]]
+        pivot = rows[column] / rows[column, column]
+        rows -= rows[:, column, None] * pivot
+        rows[column] = pivot
+    return rows[:, size:].copy()
