@@ -8,7 +8,7 @@ def inverse(matrix: np.ndarray) -> np.ndarray:
     size = len(matrix)
     rows = np.hstack([matrix, np.eye(size)])
     for column in range(size):
-        best = column + abs(rows[column:, column]).argmax()
+        best = column + int(abs(rows[column:, column]).argmax())
         rows[[column, best]] = rows[[best, column]]
         pivot = rows[column] / rows[column, column]
         rows -= rows[:, column, None] * pivot

@@ -60,8 +60,20 @@ def check_settings(
             line = f"line {lines[place]}: " if lines and place in lines else ""
             key = ".".join(part for part in place if isinstance(part, str))
             findings.problems.append(f"{source}{line}{key}{': ' if key else ''}{cause}")
+    findings.problems += [f"{source}{key}: NaN is not a number" for key in _nan_keys(values)]
     findings.raise_problems()
     return _with_defaults(values, schema)
+
+
+def _nan_keys(values: Any, key: str = "") -> Iterator[str]:
+    """NaN passes every limit of a schema."""
+    if isinstance(values, dict | list):
+        for name, value in (
+            values.items() if isinstance(values, dict) else ((key, v) for v in values)
+        ):
+            yield from _nan_keys(value, name)
+    elif values != values:
+        yield key
 
 
 def _explain(error: Any) -> Iterator[tuple[Place, str]]:

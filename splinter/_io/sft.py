@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import stat
 import struct
 from collections.abc import Iterator
 from pathlib import Path
@@ -62,6 +63,8 @@ def starts_like_sft(path: str) -> bool:
 
 def read_headers(path: str) -> list[Block]:
     """Index a single or merged file, without reading its bins."""
+    if not stat.S_ISREG(os.stat(path).st_mode):
+        raise SplinterError(f"{path}: not an ordinary file, so it cannot be an SFT")
     blocks: list[Block] = []
     with open(path, "rb", buffering=0) as file:
         size, offset = os.fstat(file.fileno()).st_size, 0

@@ -25,7 +25,7 @@ from splinter._timing.signals import Signals, pack
 
 # Limits on what is in memory at once.
 MOST_TRACKS = 1 << 14
-MOST_BINS = 1 << 18
+MOST_BINS = 1 << 17
 
 
 def run(spec: dict[str, Any], output: Path, result: Path, threads: int) -> None:
@@ -55,6 +55,9 @@ class Interpolation:
         self.bad: list[tuple[int, int, str]] = []
 
     def run(self, frames: list[Frame], threads: int = 1) -> np.ndarray:
+        # Once glibc has seen a large block freed, it stops handing smaller ones back to the system.
+        # Otherwise each slab's arrays would be paged in afresh, at a third of the job's cost.
+        np.empty(30 << 20, np.uint8)
         samples = np.zeros((len(self.signals.records), len(frames)), SAMPLE)
 
         def fill(slab: tuple[list[int], np.ndarray, np.ndarray]) -> None:

@@ -1,8 +1,10 @@
 """What a step wrote, so that a later run can tell whether it still stands."""
 
 import os
+import sys
 from pathlib import Path
 
+from splinter._errors import abridge
 from splinter._io import atomic
 from splinter._io.checksum import file_crc
 from splinter._pipeline import layout
@@ -56,8 +58,13 @@ def withdraw_others(output: Path, current: set[str]) -> None:
     """Remove the files that earlier runs published and this one does not. Users' files stay."""
     listings = list((output / layout.PUBLISHED).glob("*.json"))
     Receipt(output).announce(sorted(current))
-    for listing in listings:
-        for name in atomic.read_json(listing) or []:
-            if name not in current and not os.path.isabs(name) and ".." not in Path(name).parts:
-                (output / name).unlink(missing_ok=True)
-        listing.unlink()
+    earlier = {name for listing in listings for name in atomic.read_json(listing) or []}
+    outdated = [
+        name
+        for name in sorted(earlier - current)
+        if not os.path.isabs(name) and ".." not in Path(name).parts and (output / name).exists()
+    ]
+    for path in (*(output / name for name in outdated), *listings):
+        path.unlink()
+    if streams := [name for name in outdated if name.startswith(layout.STREAMS)]:
+        print(f"note: removed what this run no longer makes: {abridge(streams)}", file=sys.stderr)

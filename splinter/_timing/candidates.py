@@ -15,7 +15,7 @@ from splinter._io import text
 from splinter._io.tables import Table, read_table
 from splinter._timing import par_keys
 from splinter._timing.par_sky import as_par_lines
-from splinter._timing.target import DAY, KEPLER, MOST_TERMS, Orbit, Target, Timing
+from splinter._timing.target import DAY, EPHEMERIDES, KEPLER, MOST_TERMS, Orbit, Target, Timing
 
 COLUMNS = {
     "name": "name id label psrj psr candidate",
@@ -46,6 +46,8 @@ _UNITS = {
     "ecc": {"": 1.0},
 }
 _STATED_TIME = re.compile(r"(?:ref_?time|reference time)\s*[=:]\s*\"?(\d+(?:\.\d+)?)", re.I)
+_STATED_ORBIT = re.compile(r"--orbitasini(?:band)?[= ]\"?[0.]*[1-9]", re.I)
+_STATED_EPHEMERIS = re.compile(r"--ephemEarth[= ]\S*(DE\d{3})")
 
 
 def _meaning(name: str) -> tuple[str | None, str]:
@@ -75,7 +77,7 @@ def read_candidates(path: Path, notify: Callable[[str], None]) -> list[Target] |
     orders = [int(name[1:]) for name in columns.index if re.fullmatch(r"f\d+", name)]
     spins = [columns.numbers("f0", 1e-5, 1e5)]
     spins += [columns.numbers(f"f{order}", default=0.0) for order in range(1, max(orders) + 1)]
-    targets = []
+    targets, ephemeris = [], columns.ephemeris()
     rows = zip(columns.names(), ra, dec, epochs, zip(*spins), columns.orbits())
     for name, alpha, delta, epoch, spin, (orbit, orbital_frequency) in rows:
         while not spin[-1]:
@@ -85,6 +87,7 @@ def read_candidates(path: Path, notify: Callable[[str], None]) -> list[Target] |
             delta,
             epoch,
             tuple([term / 2 for term in spin]),
+            ephemeris=ephemeris,
             is_candidate=True,
             orbit=orbit,
             orbital_frequency=orbital_frequency,
@@ -98,6 +101,7 @@ class _Columns:
 
     def __init__(self, path: Path, table: Table, notify: Callable[[str], None]) -> None:
         self.source, self.table, self.notify = str(path), table, notify
+        self.preamble = "\n".join(table.preamble)
         self.index: dict[str, int] = {}
         self.unit: dict[str, str] = {}
         for index, (name, unit) in enumerate(zip(table.names, table.units)):
@@ -178,7 +182,7 @@ class _Columns:
     def reference_times(self) -> list[float]:
         if "ref_time" in self.index:
             return self.times("ref_time")
-        stated = _STATED_TIME.findall("\n".join(self.table.preamble))
+        stated = _STATED_TIME.findall(self.preamble)
         if not stated or not 1e8 <= float(stated[-1]) <= 1e10:
             raise SplinterError(
                 f"{self.source}: no reference time. Add a refTime column, or a line "
@@ -186,12 +190,24 @@ class _Columns:
             )
         return self.times("ref_time", float(stated[-1]))
 
+    def ephemeris(self) -> str:
+        """The one on a toplist's command line, or else LALSuite's default."""
+        stated = _STATED_EPHEMERIS.search(self.preamble)
+        if stated and stated[1] not in EPHEMERIDES:
+            self.notify(f"DE405 is used in place of {stated[1]}")
+        return stated[1] if stated and stated[1] in EPHEMERIDES else "DE405"
+
     def names(self) -> list[str]:
         stem = Path(self.source).stem
         return [name or f"{stem}-{row:06d}" for row, name in enumerate(self.words("name"), 1)]
 
     def orbits(self) -> list[tuple[Orbit | None, tuple[float, ...]]]:
         orbital = self.index.keys() & {"asini", "period", "tp", "tasc", "ecc", "argp"}
+        if not orbital and _STATED_ORBIT.search(self.preamble):
+            raise SplinterError(
+                f"{self.source}: its search had an orbit (--orbitasini), which a toplist does not "
+                "record. Add the columns asini, period, tp, ecc and argp"
+            )
         if not orbital:
             return [(None, ())] * len(self.table.rows)
         if "asini" not in orbital:

@@ -70,6 +70,11 @@ def read_orbit(
     )
     if "KIN" in used and (name == "DDK" or "KOM" in par):
         orbit = _with_kopeikin(par, orbit, name == "T2", east_angle)
+        if name == "DDK":
+            notify(
+                "KIN and KOM are read as PINT writes them. If tempo wrote this file, they are in "
+                "the IAU's convention: change BINARY to T2"
+            )
     elif name == "DDK":
         raise par.error("KIN", "is missing")
     if "H3" in used or name == "ELL1H":

@@ -10,9 +10,8 @@ from splinter._io.par import Entry, ParFile, read_entries
 from splinter._timing import par_keys
 from splinter._timing.par_orbit import read_orbit, series
 from splinter._timing.par_sky import as_par_lines, epoch_of, read_sky
-from splinter._timing.target import DAY, Glitch, Target, Timing, mjd_to_gps, two_floats
+from splinter._timing.target import DAY, EPHEMERIDES, Glitch, Target, Timing, mjd_to_gps, two_floats
 
-EPHEMERIDES = ("DE200", "DE405", "DE421", "DE430", "DE435", "DE436", "DE440")
 Notify = Callable[[str], None]
 
 

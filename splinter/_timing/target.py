@@ -12,6 +12,7 @@ DAY = 86400.0
 YEAR = 365.25 * DAY
 AU = 499.00478383615643  # light seconds
 MILLIARCSECOND = math.radians(1 / 3.6e6)
+EPHEMERIDES = ("DE200", "DE405", "DE421", "DE430", "DE435", "DE436", "DE440")
 MOST_TERMS = 64  # of the spin and orbital frequency series
 MIXED_THRESHOLD = 0.1  # the sweep, in bins, below which the paper takes a chirp for a sinc
 

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 import splinter
+from splinter._simulate import Injection, write_sfts
+from splinter._timing.solution import read_par
 from tests.support import judge
 from tests.support.paper import PULSARS
-from tests.support.project import START, START_MJD, cli, only_stream, starts, write_par
+from tests.support.project import START, START_MJD, cli, only_stream, read_rows, starts, write_par
 
 DAY = starts(12, step=7200)
 
@@ -40,6 +42,16 @@ def test_random_isolated_targets(tmp_path, seed):
     par |= {"UNITS": ["TDB", "TCB"][seed % 2], "PMRA": 20, "PMDEC": -30, "PX": 2}
     case = {"harmonic": harmonic, "detector": detector, "taper": 0.001 * (seed % 4 == 0)}
     assert error(tmp_path, par, frequency, options={"harmonics": [harmonic]}, **case) <= 5e-4
+
+
+def test_the_demos_simulator_makes_lalsuites_signal(tmp_path):
+    par = write_par(tmp_path / "a.par", BINARY="BT", PB=0.1, A1=0.3, T0=58000)
+    source = Injection(read_par(par, print).timing, 1e-24, 0.3, 0.7, 1.1)
+    (ours,) = write_sfts(
+        tmp_path, "L1", [START], (100, 101), seed=0, root_psd=0, injections=[source]
+    )
+    judge.Pulsar(par).write_sfts(tmp_path / "theirs", [START], (100, 101), "L1")
+    assert judge.error(read_rows(ours), read_rows(tmp_path / "theirs")) < 3e-3
 
 
 def test_dropping_a_chirp_turns_b(tmp_path):

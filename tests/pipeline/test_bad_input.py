@@ -3,7 +3,7 @@ import os
 import numpy as np
 import pytest
 
-from splinter import SplinterError
+from splinter import SplinterError, interpolate
 from tests.support.project import (
     Project,
     cli,
@@ -41,6 +41,7 @@ FAULTS = {
     "new.par.*'../x' is unfit": lambda p: new_par(p, PSRJ="../x"),
     "new.par.*'@SUM' is unfit": lambda p: new_par(p, PSRJ="@SUM"),
     "config.yaml.*Did you mean 'harmonics'": lambda p: p.configure(harmonic=[1]),
+    "pipe.sft: not an ordinary file": lambda p: os.mkfifo(p.folder / "sfts/pipe.sft"),
     "nowhere: no such file": lambda p: p.configure(targets=["nowhere"]),
     "nothing can be computed": lambda p: p.configure(harmonics=[7]),
 }
@@ -55,6 +56,14 @@ def test_a_fault_is_named_and_earlier_results_stay(tmp_path, fault):
     with pytest.raises(SplinterError, match=fault):
         project.run()
     assert (streams_of(project.output), (project.output / "summary.csv").read_bytes()) == before
+
+
+@pytest.mark.parametrize(
+    "option", [{"bandwidth": np.nan}, {"harmonics": [2, np.nan]}, {"shape": "x"}]
+)
+def test_bad_arguments(tmp_path, option):
+    with pytest.raises(SplinterError, match=next(iter(option))):
+        interpolate("sfts", "pulsars", tmp_path, **option)
 
 
 def test_check_reports_every_problem_at_once(tmp_path):

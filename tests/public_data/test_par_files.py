@@ -101,3 +101,16 @@ def test_phased(name, tmp_path):
     turns = np.array([pulsar.turns(t, 0.0, delay) for t, delay in zip(GPS, ssb + bsb)])
     difference = (ours.phase - 2 * (turns + glitch + waves) + 0.5) % 1 - 0.5
     assert 2 * np.pi * abs(difference).max() < 0.005
+
+
+def test_tempos_ddk_angles_are_those_of_t2(tmp_path):
+    stem = FOLDER / "par/nanograv_12p5/tutorials-data-par-J1713+0747_NANOGrav_12yv3.gls"
+    ddk, twin = (stem.with_name(stem.name + ending) for ending in (".par", ".t2.par"))
+    (relabelled := tmp_path / "a.par").write_text(ddk.read_text().replace("DDK", "T2"))
+    notices = []
+    as_pint, as_t2, expected = (
+        evaluate(read_par(path, notices.append).timing, "H1", GPS).orbital_delay
+        for path in (ddk, relabelled, twin)
+    )
+    assert abs(as_t2 - expected).max() < 100e-9 < 1e-6 < abs(as_pint - expected).max()
+    assert sum("change BINARY to T2" in notice for notice in notices) == 1

@@ -55,6 +55,15 @@ def test_ecsv_from_astropy(tmp_path, delimiter):
     assert (target.timing.ra, target.timing.orbital_frequency) == (math.pi / 2, (1 / 43200,))
 
 
+def test_a_toplist_gives_its_reference_time_and_ephemeris(read):
+    text = (
+        "%% argv[3]: '--ephemEarth=earth00-40-DE430.dat.gz'\n%% argv[4]: '--refTime=1000001000'\n"
+    )
+    text += "%% freq alpha delta f1dot f2dot nc <2F>\n100.5 1 0.3 0 0 1 4.79\n%DONE\n"
+    (target,) = read(text)
+    assert (target.timing.epoch, target.timing.ephemeris) == (1000001000, "DE430")
+
+
 @given(st.lists(st.tuples(st.floats(0, 6.28), st.floats(-1.5, 1.5), st.floats(1, 2e3)), min_size=1))
 def test_numbers_come_through_exactly(tmp_path_factory, rows):
     path = tmp_path_factory.mktemp("table") / "t.txt"
@@ -77,6 +86,10 @@ def test_numbers_come_through_exactly(tmp_path_factory, rows):
         ("ra dec freq F0 tref\n1 1 100 50 1e9\n", "two columns"),
         ("ra dec freq[kHz] tref\n1 1 1 1e9\n", "unit 'khz'"),
         ("ra dec freq tref pbdot\n1 1 100 1e9 1e-12\n", "'pbdot' would move the phase"),
+        (
+            "%% x --orbitasini=0.01 --refTime=1000000000\n%% freq alpha delta\n9 1 1\n",
+            "had an orbit",
+        ),
         ("ra dec freq tref asini\n1 1 100 1e9 2\n", "needs a period"),
     ],
 )

@@ -12,7 +12,8 @@ from splinter._timing.earth import mean_response
 from splinter._timing.phase import evaluate
 from splinter._timing.reach import Reach
 from splinter._timing.signals import axes
-from splinter._timing.solution import EPHEMERIDES, read_par
+from splinter._timing.solution import read_par
+from splinter._timing.target import EPHEMERIDES
 from tests.support import judge
 from tests.support.project import write_par
 

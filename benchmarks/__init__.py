@@ -1,0 +1,1 @@
+"""Speed and scale, measured beside lalapps_SplInter. `make bench` runs these."""

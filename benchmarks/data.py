@@ -1,0 +1,76 @@
+"""Seeded inputs, made once and kept under the work folder."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.measure import WORK
+from splinter._simulate import write_sfts
+from splinter._timing.par_sky import as_par_lines
+from splinter._timing.target import Timing
+
+START = 1_000_000_800  # the original's tables end in 2019
+Band = tuple[float, float]
+
+
+def once(name: str, make: Callable[[Path], object]) -> Path:
+    folder, mark = WORK / name, WORK / f"{name}.made"
+    if not mark.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        make(folder)
+        mark.touch()
+    return folder
+
+
+def noise_sfts(days: int, band: Band) -> Path:
+    """Version 2, which is all that the original reads."""
+    starts = range(START, START + days * 86400, 1800)
+    name = f"sfts-{days}d-{band[0]:g}-{band[1]:g}"
+    return once(name, lambda folder: write_sfts(folder, "H1", starts, band, seed=1, version=2))
+
+
+def _random_targets(count: int, band: Band) -> Sequence[tuple[float, float, float, float]]:
+    rng = np.random.default_rng(2)
+    sky = rng.uniform(0, 2 * np.pi, count), np.arcsin(rng.uniform(-1, 1, count))
+    spin = rng.uniform(*band, count), -(10 ** rng.uniform(-15, -11, count))
+    return np.column_stack([*sky, *spin]).tolist()
+
+
+def par_files(count: int, band: Band, binaries: bool = False) -> Path:
+    """Binaries have periods of 2 to 6 hours and projected axes of 0.03 to 1 light second."""
+
+    def make(folder: Path) -> None:
+        rng = np.random.default_rng(3)
+        for index, (ra, dec, frequency, fdot) in enumerate(_random_targets(count, band)):
+            timing = Timing(ra, dec, 0.0, (frequency / 2, fdot / 2))
+            lines = [f"PSRJ J{index:05d}", *as_par_lines(timing), "PEPOCH 55800"]
+            if binaries:
+                lines += ["BINARY BT", f"PB {rng.uniform(2, 6) / 24}", "T0 55800.1"]
+                lines += [f"A1 {10 ** rng.uniform(-1.5, 0)}", f"ECC {rng.uniform(0, 0.1)}"]
+                lines += [f"OM {rng.uniform(0, 360)}"]
+            (folder / f"J{index:05d}.par").write_text("\n".join(lines) + "\n")
+
+    return once(f"{'binaries' if binaries else 'pulsars'}-{count}-{band[0]:g}-{band[1]:g}", make)
+
+
+def candidate_table(count: int, band: Band) -> Path:
+    def make(folder: Path) -> None:
+        rows = (",".join(map(repr, row)) + f",{START}\n" for row in _random_targets(count, band))
+        (folder / "table.csv").write_text("Alpha,Delta,Freq,f1dot,refTime\n" + "".join(rows))
+
+    return once(f"candidates-{count}-{band[0]:g}-{band[1]:g}", make) / "table.csv"
+
+
+def year_of_three_detectors() -> Path:
+    """40,020 small SFT files in 2,001 segments, from 100 to 101 Hz."""
+
+    def make(folder: Path) -> None:
+        for detector in ("H1", "L1", "V1"):
+            firsts = range(START, START + 667 * 46800, 46800)
+            lines = (f"{first} {first + 36000}\n" for first in firsts)
+            (folder / f"{detector}.txt").write_text("".join(lines))
+            starts = [first + 1800 * index for first in firsts for index in range(20)]
+            write_sfts(folder / detector, detector, starts, (100, 101), seed=4)
+
+    return once("year", make)

@@ -1,0 +1,1 @@
+"""The paper's tests, on simulated data. `make validate` runs them and writes docs/validation.md."""

@@ -1,0 +1,80 @@
+"""The distribution of sigma_k, and the second and third outlier passes at work."""
+
+import shutil
+
+import numpy as np
+from matplotlib.figure import Figure
+from scipy import stats
+
+import splinter
+from splinter._pipeline.lookup import find_signal
+from splinter._report.figures import stream_figure
+from splinter._report.one_sft import refit, sft_figure
+from tests.support import judge
+from tests.support.project import only_stream, read_rows, write_par, write_rows
+from validation.common import EPOCH, START, WORK, injection_of, picture, table
+
+ROOT_PSD = 1e-23
+SIGMA = ROOT_PSD / np.sqrt(4 * 1800)
+DEGREES = 2 * (541 - 1)
+
+
+def section() -> dict[str, str]:
+    folder = WORK / "noise"
+    shutil.rmtree(folder, ignore_errors=True)
+    par = write_par(folder / "PULSAR.par", PEPOCH=EPOCH)
+    options = {"IFOs": "H1", "sqrtSX": ROOT_PSD, "startTime": START, "fmin": 100, "Band": 1}
+    sfts = judge.make_fake_data(folder / "white", duration=100 * 86400, randSeed=1, **options)
+    ratio = only_stream(splinter.interpolate(sfts, par, folder / "out")).sigma / SIGMA
+    figure = Figure(figsize=(7, 3.2), layout="constrained")
+    panel, x = figure.subplots(), np.linspace(0.8, 1.2, 200)
+    panel.hist(ratio**2, 50, density=True, color="#92c5de")
+    panel.plot(x, stats.chi2.pdf(x * DEGREES, DEGREES) * DEGREES, "k", lw=1)
+    panel.set(xlabel="sigma_k squared, over its true value", ylabel="density")
+    rows = [
+        ["Mean of sigma_k over its true value", f"{ratio.mean():.4f}", f"{1 - 0.25 / DEGREES:.4f}"],
+        ["Scatter of that ratio squared", f"{np.std(ratio**2):.4f}", f"{(2 / DEGREES) ** 0.5:.4f}"],
+        [
+            "Kolmogorov-Smirnov p-value",
+            f"{stats.kstest(ratio**2 * DEGREES, 'chi2', (DEGREES,))[1]:.2f}",
+            "",
+        ],
+    ]
+
+    injection = injection_of(par, 2e-24, 0.3, 0.7, 1.1)
+    sfts = judge.make_fake_data(
+        folder / "dirty", injection, duration=3 * 86400, randSeed=2, **options
+    )
+    data, starts = read_rows(next(sfts.iterdir())), range(START, START + 3 * 86400, 1800)
+
+    def run(rows: np.ndarray) -> splinter.Stream:
+        path = write_rows(folder / "dirty.sft", rows, starts)
+        return only_stream(splinter.interpolate(path, par, folder / "out"))
+
+    clean, lines = run(data), []
+    centre = 900 + round(100.5 * 1800 * 0.99e-4)  # the Earth is heading for the source
+    for offset, size in ((20, 10), (20, 1000), (20.5, 10), (20.5, 100), (20.5, 1000)):
+        distance = centre + offset - np.arange(1800)
+        lined = run(data + size * SIGMA * 1800 * np.exp(1j * np.pi * distance) * np.sinc(distance))
+        _, i, j = np.intersect1d(clean.time, lined.time, return_indices=True)
+        shift = np.sqrt(np.mean(abs(lined.b[j] - clean.b[i]) ** 2)) / SIGMA
+        growth = lined.sigma.mean() / clean.sigma.mean()
+        lines.append(
+            [size, "between bins" if offset % 1 else "on a bin", f"{shift:.2f}", f"{growth:.2f}"]
+        )
+
+    data[:, [centre - 90, centre + 20]] += np.array([40, 9]) * SIGMA * 1800
+    data[[30, 31, 100]] *= 12
+    data[70] += 25 * SIGMA * 1800 * (np.arange(1800) == centre)
+    run(data)
+    signal = find_signal(folder / "out", "PULSAR", "H1", 2)
+    header = ["Line, in sigma_F", "Place", "rms change of B_k, in sigma_k", "Growth of sigma_k"]
+    return {
+        "sigma_table": table([f"Over {len(ratio)} SFTs", "Measured", "Expected"], rows),
+        "sigma_figure": picture(figure, "sigma", "The distribution of sigma_k"),
+        "lines_table": table(header, lines),
+        "pass2_figure": picture(
+            sft_figure(signal, refit(signal, START + 9000)), "pass2", "Dropped bins"
+        ),
+        "pass3_figure": picture(stream_figure(signal), "pass3", "Vetoed samples"),
+    }
