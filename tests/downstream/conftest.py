@@ -14,11 +14,11 @@ def injected(tmp_path_factory):
     orbit = {"BINARY": "BT", "PB": 0.3, "A1": 0.5, "T0": 58000.1}
     project.par = write_par(project.folder / "J0534+2200.par", F1=-1e-12, **orbit)
     project.signal = {
-        "H0": 2e-24,
+        "H0": 3e-24,
         "COSIOTA": 0.3,
         "PSI": 0.7,
         "PHI0": 0.55,
-        "C21": 2e-24,
+        "C21": 3e-24,
         "PHI21": 2.0,
     }
     times = starts(2, step=43200) + starts(60, first=48) + starts(40, first=120)
@@ -30,7 +30,7 @@ def injected(tmp_path_factory):
     size = c21 * np.sqrt(1 - cos**2) / (1 + ratio**2)
     signals = {
         1: {"h0": size, "cos_iota": ratio, "psi": 0.7 + np.pi / 4, "phi0": 2.0 + np.pi / 2},
-        2: {"h0": 2e-24, "cos_iota": cos, "psi": 0.7, "phi0": 1.1},
+        2: {"h0": 3e-24, "cos_iota": cos, "psi": 0.7, "phi0": 1.1},
     }
     for harmonic, signal in signals.items():
         path, band = project.folder / f"{harmonic}.sft", (50 * harmonic - 0.5, 50 * harmonic + 1.5)

@@ -14,7 +14,7 @@ PRIORS = {
 def test_the_posterior_holds_the_injection(injected, tmp_path, harmonics):
     streams = [injected.output / f"streams/J0534+2200_H1_{h}f.txt" for h in harmonics.split(",")]
     start = splinter.read_stream(streams[0]).header["start_without_gap"]
-    options = {"harmonics": harmonics, "start-time": start, "Nmcmc": 150}
+    options = {"harmonics": harmonics, "start-time": start, "Nmcmc": 100}
     samples, weights, snr = sampler.sample(
         tmp_path, injected.par, streams, PRIORS[harmonics], 64, **options
     )

@@ -11,6 +11,7 @@ PRIOR = "H0 uniform 0 {most}\nPHI0 uniform 0 3.14159\nCOSIOTA uniform -1 1\nPSI 
 def sample(folder, par, streams, prior, live=256, gaussian=True, **options):
     """The nested samples with their posterior weights, and the signal-to-noise ratio."""
     folder.mkdir(parents=True, exist_ok=True)
+    (folder / "nest.hdf").unlink(missing_ok=True)  # or it is taken for a checkpoint
     (folder / "prior.txt").write_text(prior)
     flags = {"detectors": "H1", "par-file": par, "input-files": ",".join(map(str, streams))}
     flags |= {"prior-file": folder / "prior.txt", "outfile": folder / "nest.hdf", "Nlive": live}
