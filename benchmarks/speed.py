@@ -3,17 +3,25 @@
 import shutil
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 import splinter
 from benchmarks import data, peer
 from benchmarks.measure import BIN, WORK, Cost, interpolate, measure, table
+from splinter._core.fit import VECTOR, Cuts
+from splinter._core.kernel import Spectra, choose_bands
+from splinter._core.kernel import interpolate as fit_all
+from splinter._core.samples import SAMPLE
 from splinter._io.checksum import crc
+from splinter._io.sft import read_range
 from splinter._pipeline.config import config_from_arguments
+from splinter._pipeline.frames import Frame
 from splinter._pipeline.interpolate import Interpolation
 from splinter._pipeline.plan import make_plan
-from splinter._timing.signals import pack
+from splinter._timing.signals import Signals, pack
+from splinter._timing.tracks import earth_at_nodes, follow, make_rule
 
 NARROW, NARROW_TARGETS = (500, 520), (502, 518)
 BROAD, BROAD_TARGETS = (20, 2000), (25, 1995)
@@ -34,7 +42,7 @@ def broadband() -> None:
     for count in (1, 10, 100, 1000):
         targets = data.par_files(count, BROAD_TARGETS)
         theirs = peer.run(sfts, BROAD, targets, repeats=3)
-        rows.append(_row(f"A, {count} targets", theirs, interpolate(sfts, targets)))
+        rows.append(_row(f"A, targets: {count}", theirs, interpolate(sfts, targets)))
     table("One day of 20-2000 Hz SFTs", HEADER, rows)
 
 
@@ -94,6 +102,27 @@ def _best_time(work: Callable[[], object], repeats: int = 5) -> float:
     return min(times)
 
 
+def _kernel_alone(frames: list[Frame], signals: Signals) -> tuple[float, float]:
+    """Seconds a sample of timing, shape and fit on bins in memory, with one thread and two."""
+    centres, rule = np.array([f.start_ns / 1e9 + 900 for f in frames]), make_rule(1800.0, "auto")
+    earth, coverage = earth_at_nodes(signals, "H1", centres, rule), np.array(frames[0].coverage())
+    first, end = coverage[0].tolist()
+    rows = [np.pad(read_range(frame.blocks[0], first, end), (0, VECTOR)) for frame in frames]
+    spectra = Spectra(np.array(rows), np.full(len(signals.records), -first))
+
+    def work(_: int) -> None:
+        tracks, pieces = follow(signals, earth, centres, rule)
+        bands, samples = choose_bands(tracks, coverage, 270), np.zeros(tracks.T.shape, SAMPLE)
+        fit_all(tracks, pieces, bands, spectra, 1800.0, 0.0, 270, Cuts(10.0, 5.0), samples)
+
+    def seconds(threads: int) -> float:
+        with ThreadPoolExecutor(threads) as pool:
+            best = _best_time(lambda: list(pool.map(work, range(40))))
+        return best / (40 * len(frames) * len(signals.records))
+
+    return seconds(1), seconds(2)
+
+
 def kernel() -> None:
     """Timing, reading and fitting in this process, and the limit that memory sets."""
     sfts, targets = data.noise_sfts(30, NARROW), data.par_files(1000, NARROW_TARGETS)
@@ -106,12 +135,15 @@ def kernel() -> None:
     samples, memory = len(frames) * len(plan.targets), np.ones(1 << 27, np.float64)
     rate = memory.nbytes / _best_time(memory.max)
     floor = 541 * 8 / rate
+    alone, alone_two = _kernel_alone(frames[:16], signals)
     rows = [
-        ["One thread", f"{one / samples * 1e6:.2f} µs a sample"],
-        ["Two threads, with identical numbers", f"{one / two:.2f} times the throughput"],
+        ["The kernel, on one thread", f"{alone * 1e6:.2f} µs a sample"],
+        ["The kernel, on two", f"{alone / alone_two:.2f} times the throughput"],
+        ["With reading and checksums, on one thread", f"{one / samples * 1e6:.2f} µs a sample"],
+        ["The same on two, with identical numbers", f"{one / two:.2f} times the throughput"],
         ["One core reads memory at", f"{rate / 1e9:.0f} GB/s"],
         ["Reading a sample's 541 bins at that rate", f"{floor * 1e6:.2f} µs"],
-        ["One thread, over that limit", f"{one / samples / floor:.1f}"],
+        ["The kernel's time over that limit", f"{alone / floor:.1f}"],
     ]
     table("The interpolate step on B", ["Measure", "Value"], rows)
 

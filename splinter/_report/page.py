@@ -20,7 +20,7 @@ from splinter._report import figures
 from splinter._timing.target import DAY
 from splinter._version import __version__
 
-FIGURES = 4  # of each kind
+FIGURES = 3  # of each kind
 # These keep the page under 10 MB for any run.
 MOST_TABLE_BYTES = 7_500_000
 MOST_NOTES = 300

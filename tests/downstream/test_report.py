@@ -51,7 +51,7 @@ def test_the_page_shows_the_run_and_keeps_text_as_text(browser, tmp_path):
     assert column(browser, 1) == ["far"]
     assert "<img src=x onerror=alert(1)>.sft" in browser.find_element(By.ID, "notes").text
     pictures = browser.execute_script("return [...document.images].map(i => i.naturalWidth)")
-    assert pictures == [1100] * 9
+    assert pictures == [1100] * 7
     assert browser.execute_script("return performance.getEntriesByType('resource')") == []
     assert browser.get_log("browser") == []
 
