@@ -1,15 +1,23 @@
 """The shipped profiles, unedited, from an installed package."""
 
 import json
+import re
 import subprocess
 
 import pytest
 
 from tests.support.pools import wait_for
-from tests.support.project import Project, cli, noise_rows, starts, streams_of, write_rows
+from tests.support.project import START, Project, cli, noise_rows, starts, streams_of, write_rows
 
 PROFILES = {"slurm": "slurm", "htcondor": "condor", "htcondor-transfer": "condor"}
 QUICK = ["--", "--seconds-between-status-checks", "1"]
+GROUPED = ["--groups", "interpolate=pack", "--group-components", "pack=20", "--cores", "1"]
+# The pools poll for memory, so a quick job can slip through. This interpreter takes too much and
+# waits to be caught: in one segment after the work is done, and in the other before it starts.
+GREEDY = """#!/bin/sh
+case "$*" in *H1_{segment}_*) {python} "$@" ;; esac
+exec {python} -c 'import time; ballast = b"x" * 1_500_000_000; time.sleep(200)'
+"""
 
 
 @pytest.fixture(params=PROFILES)
@@ -66,18 +74,27 @@ def test_failures_are_explained_and_a_job_group_then_finishes(cluster, tmp_path)
     project.configure(end=starts(5)[-1])
     text = run("--retries", "0", status=1)
     assert path.name in text and "checksum" in text
+    project.configure(end=None)
+    text = run("--retries", "0", *GROUPED, status=1).rpartition("of the jobs failed")[2]
+    assert path.name in text and "checksum" in text and "its job group failed" in text
     path.write_bytes(content)
 
-    (project.inputs / "site.yaml").write_text(json.dumps(pool.site | {"memory_factor": 0.02}))
-    run("--retries", "0", status=1)
+    greedy = project.folder / "greedy-python"
+    greedy.write_text(GREEDY.format(python=pool.installed / "python", segment=START))
+    greedy.chmod(0o755)
+    site = pool.site | {"python": str(greedy), "memory_factor": 1.25}
+    (project.inputs / "site.yaml").write_text(json.dumps(site))
+    assert "2 of the jobs failed" in run("--retries", "0", status=1)
     text = pool.splinter(project, "status")
-    assert "Failed: interpolate" in text and "memory" in text.lower() and "without a" not in text
+    causes = re.findall(r"Failed: interpolate .*\n  cause: (.*)", text)
+    assert len(causes) == 2 and all("memory" in cause for cause in causes), text
+    assert "without a message" not in text
+    assert [job["memory"] for job in pool.records(project)[-2:]] == [1000, 1000]
     wait_for(lambda: not any(job["active"] for job in pool.records(project)), 30)
 
     (project.inputs / "site.yaml").write_text(json.dumps(pool.site))
-    project.configure(end=None)
     before = len(pool.records(project))
-    run("--groups", "interpolate=pack", "--group-components", "pack=20", "--cores", "1")
+    run(*GROUPED)
     assert len(pool.records(project)) - before <= 2
     assert_local_streams(project, tmp_path / "fresh")
 

@@ -5,6 +5,7 @@ import resource
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -28,9 +29,9 @@ def assert_recovers(project):
     return text
 
 
-def start_run(project):
+def start_run(project, *flags):
     project.add_sfts(starts(1, first=20))
-    command = [*SPLINTER, "run", project.config, "--", "--cores", "1"]
+    command = [*SPLINTER, "run", project.config, "--", "--cores", "1", *flags]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     run = psutil.Popen(command, start_new_session=True, **quiet)
     wait_for(lambda: finished(project))
@@ -46,26 +47,44 @@ def test_sigkill_of_the_whole_run(tmp_path):
     assert "stale lock" in assert_recovers(project)
 
 
+def kill_a_job(project, run):
+    """Kill a job that has no result yet, and return where its result belongs."""
+
+    def attempt():
+        for process in run.children(recursive=True):
+            with suppress(psutil.Error):
+                words = process.cmdline()
+                if words[1:4] != ["-m", "splinter", "job"]:
+                    continue
+                process.suspend()  # so that it cannot finish between the look and the kill
+                result = project.output / words[-1].replace("jobs/", "").replace(".json", ".out")
+                if result.exists():
+                    process.resume()
+                    continue
+                process.kill()
+                return result
+
+    return wait_for(attempt)
+
+
 def test_a_killed_job(tmp_path):
     project = Project(tmp_path)
     run = start_run(project)
-
-    def new_job():
-        for process in run.children(recursive=True):
-            try:
-                words = process.cmdline()
-            except psutil.Error:
-                continue
-            if words[1:4] == ["-m", "splinter", "job"]:
-                result = words[-1].replace("jobs/", "").replace(".json", ".out")
-                if not (project.output / result).exists():
-                    return process
-
-    wait_for(new_job).kill()
+    kill_a_job(project, run)
     assert run.wait() == 1
     text = cli("status", project.config)
     assert "Failed: " in text and "killed" in text and "work/logs/" in text
     assert_recovers(project)
+
+
+def test_a_job_that_passed_on_its_retry_is_no_failure(tmp_path):
+    project = Project(tmp_path)
+    run = start_run(project, "--retries", "1", "--quiet", "host")  # so that errors are logged
+    result = kill_a_job(project, run)
+    assert run.wait() == 0
+    result.unlink()
+    text = cli("status", project.config)
+    assert "Failed" not in text and "up to date" not in text
 
 
 def test_a_corrupt_sft_fails_its_job_with_the_cause(tmp_path):
