@@ -11,6 +11,7 @@ SAMPLE = np.dtype(
         ("exact", "u1"),  # 1 if the shape was sampled, 0 if it was a sinc or a chirp
     ]
 )
+RAW_SAMPLE = np.dtype(f"V{SAMPLE.itemsize}")  # which numpy copies whole, not field by field
 STATUSES = (
     "kept",
     "vetoed_sigma",

@@ -10,7 +10,7 @@ import numpy as np
 from splinter._core import vetoes
 from splinter._core.amplitude import NORMAL, polarisations
 from splinter._core.digits import ROW_BYTES, format_rows
-from splinter._core.samples import KEPT, SAMPLE, STATUSES
+from splinter._core.samples import KEPT, RAW_SAMPLE, SAMPLE, STATUSES
 from splinter._io import atomic, cwinpy, streams
 from splinter._io.archive import create_archive, put_strings
 from splinter._io.checksum import crc
@@ -108,12 +108,11 @@ class Gather:
 
     def _load(self, signals: list[Signal]) -> np.ndarray:
         rows = np.array([signal.row for signal in signals])
-        raw = np.dtype(f"V{SAMPLE.itemsize}")  # copied whole, not field by field
-        samples, column = np.empty((len(rows), len(self.frames)), raw), 0
+        chosen = slice(None) if (np.diff(rows) == 1).all() else rows - rows[0]
+        samples, column = np.empty((len(rows), len(self.frames)), RAW_SAMPLE), 0
         for result in self.results:
-            part = result.rows(rows[0], rows[-1] + 1, raw)
-            is_all = len(part) == len(rows) and np.diff(rows).all()
-            samples[:, column : column + part.shape[1]] = part if is_all else part[rows - rows[0]]
+            part = result.rows(rows[0], rows[-1] + 1, RAW_SAMPLE)
+            samples[:, column : column + part.shape[1]] = part[chosen]
             column += part.shape[1]
         return samples.view(SAMPLE)
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from splinter._core import kernel
 from splinter._core.fit import VECTOR, Cuts
-from splinter._core.samples import BAD_SFT, SAMPLE
+from splinter._core.samples import BAD_SFT, RAW_SAMPLE, SAMPLE
 from splinter._errors import SplinterError, describe
 from splinter._io import sft
 from splinter._io.results import write_result
@@ -63,7 +63,7 @@ class Interpolation:
         def fill(slab: tuple[list[int], np.ndarray, np.ndarray]) -> None:
             columns, earth, centres = slab
             fitted = self._slab([frames[column] for column in columns], earth, centres)
-            samples.view("V16")[:, columns] = fitted.view("V16")
+            samples.view(RAW_SAMPLE)[:, columns] = fitted.view(RAW_SAMPLE)
 
         if threads > 1:
             with ThreadPoolExecutor(threads) as pool:
@@ -112,7 +112,7 @@ class Interpolation:
                 first, bins = each["first"][row], each["bins"][row]
                 touched = (bins > 0) & (first < block.end_bin) & (first + bins > block.first_bin)
                 samples[touched, row] = (0, 0, 0, BAD_SFT, 0)
-            parts.append(samples.view("V16"))
+            parts.append(samples.view(RAW_SAMPLE))
         return np.concatenate(parts, axis=1).view(SAMPLE)
 
     def _read(
