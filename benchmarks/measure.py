@@ -5,12 +5,17 @@ import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+import psutil
+
 WORK = Path(os.environ.get("SPLINTER_BENCH_DIR", "build/bench")).absolute()
 BIN = Path(sys.executable).parent
+TURN_SECONDS = 8
 # A child's peak memory starts at its parent's, so a bare interpreter starts each command.
 _LAUNCHER = """
 import json, os, subprocess, sys, time
@@ -37,26 +42,52 @@ def measure(
     fresh: Path | None = None,
     may_crash: bool = False,
     environment: dict[str, str] | None = None,
+    in_turns: Callable[[], None] | None = None,
 ) -> Cost:
-    """The median of some runs. The folder `fresh` is emptied before each."""
+    """The median of some runs. The folder `fresh` is emptied before each.
+
+    With `in_turns`, the command is paused now and then, off the clock, while that function runs.
+    """
     costs = []
     for _ in range(repeats):
         if fresh:
             shutil.rmtree(fresh, ignore_errors=True)
             fresh.mkdir(parents=True)
         os.sync()
-        done = subprocess.run(
+        with subprocess.Popen(
             [sys.executable, "-S", "-c", _LAUNCHER, str(cores), *map(str, command)],
-            capture_output=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
             text=True,
-            check=True,
             env=os.environ | (environment or {}),
-        )
-        seconds, megabytes, status = json.loads(done.stdout)
+        ) as launcher:
+            report, messages, paused = _wait(launcher, in_turns)
+        if launcher.returncode:
+            raise RuntimeError(f"{command} did not start:\n{messages[-3000:]}")
+        seconds, megabytes, status = json.loads(report)
         if status and not may_crash:
-            raise RuntimeError(f"{command} failed:\n{done.stderr[-3000:]}")
-        costs.append(Cost(seconds, megabytes))
+            raise RuntimeError(f"{command} failed:\n{messages[-3000:]}")
+        costs.append(Cost(seconds - paused, megabytes))
     return sorted(costs)[len(costs) // 2]
+
+
+def _wait(
+    launcher: subprocess.Popen[str], in_turns: Callable[[], None] | None
+) -> tuple[str, str, float]:
+    """The launcher's two outputs, and the seconds for which its command was paused."""
+    paused = 0.0
+    while in_turns:
+        with suppress(subprocess.TimeoutExpired):
+            return *launcher.communicate(timeout=TURN_SECONDS), paused
+        for command in psutil.Process(launcher.pid).children():
+            began = time.perf_counter()
+            command.suspend()
+            try:
+                in_turns()
+            finally:
+                command.resume()
+            paused += time.perf_counter() - began
+    return *launcher.communicate(), paused
 
 
 def interpolate(sfts: Path, targets: Path, *options: object, repeats: int = 3) -> Cost:

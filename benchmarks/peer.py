@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -29,7 +30,13 @@ def _fetch(folder: Path) -> None:
         (tables / name).write_bytes(path.read_bytes())
 
 
-def run(sfts: Path, band: Band, targets: Path, repeats: int = 1) -> Cost:
+def run(
+    sfts: Path,
+    band: Band,
+    targets: Path,
+    repeats: int = 1,
+    in_turns: Callable[[], None] | None = None,
+) -> Cost:
     """It writes to WORK/theirs, and then crashes on its way out."""
     home, files = once("peer", _fetch), sorted(sfts.glob("*.sft"))
     (WORK / "sfts.txt").write_text("".join(f"{path}\n" for path in files))
@@ -38,7 +45,9 @@ def run(sfts: Path, band: Band, targets: Path, repeats: int = 1) -> Cost:
     command = [home / "lalapps/bin/lalapps_SplInter", "-i", "H1", "-S", band[0], "-E", band[1]]
     command += ["-e", home / "tables", "-o", WORK / "theirs", "-l", WORK / "segments.txt"]
     command += ["-d", targets, "-F", f"list:{WORK / 'sfts.txt'}", "-T", 5]
-    cost = measure(command, fresh=WORK / "theirs", may_crash=True, repeats=repeats)
+    cost = measure(
+        command, fresh=WORK / "theirs", may_crash=True, repeats=repeats, in_turns=in_turns
+    )
     if len(list((WORK / "theirs").glob("SplInter_*"))) != len(list(targets.glob("*.par"))):
         raise RuntimeError("lalapps_SplInter did not write a stream for every target")
     return cost

@@ -4,6 +4,7 @@ import shutil
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 
@@ -46,13 +47,26 @@ def broadband() -> None:
     table("One day of 20-2000 Hz SFTs", HEADER, rows)
 
 
+def _in_turns(label: str, sfts: Path, targets: Path) -> tuple[Cost, Cost]:
+    """The original's one long run, and the mean of our runs in its pauses.
+
+    A shared machine's speed drifts over minutes, and this way both programs meet the same drift.
+    """
+    runs: list[Cost] = []
+    theirs = peer.run(
+        sfts, NARROW, targets, in_turns=lambda: runs.append(interpolate(sfts, targets, repeats=1))
+    )
+    seconds = [run.seconds for run in runs]
+    print(f"{label}: {len(runs)} runs of {min(seconds):.2f} to {max(seconds):.2f} s")
+    return theirs, Cost(sum(seconds) / len(runs), max(run.megabytes for run in runs))
+
+
 def narrowband() -> None:
     sfts, isolated = data.noise_sfts(30, NARROW), data.par_files(1000, NARROW_TARGETS)
-    theirs = peer.run(sfts, NARROW, isolated)
-    rows = [_row("B, 1000 isolated targets", theirs, interpolate(sfts, isolated, repeats=5))]
+    theirs, ours = _in_turns("Isolated", sfts, isolated)
+    rows = [_row("B, 1000 isolated targets", theirs, ours)]
     binaries = data.par_files(1000, NARROW_TARGETS, binaries=True)
-    wrong = peer.run(sfts, NARROW, binaries)
-    rows.append(_row("B, 1000 tight binaries", wrong, interpolate(sfts, binaries), False))
+    rows.append(_row("B, 1000 tight binaries", *_in_turns("Binaries", sfts, binaries), False))
     candidates, ten_days = data.candidate_table(100_000, NARROW_TARGETS), data.START + 864000
     ours = interpolate(sfts, candidates, "--end", ten_days, "--formats", "none", repeats=1)
     each = theirs.seconds / (1000 * 1440), ours.seconds / (100_000 * 480)
