@@ -73,6 +73,7 @@ class Run:
             if manifest is None:
                 raise SplinterError("name the run with --configfile CONFIG")
             self._write_wrapper()
+            self._set_aside_event_log()
         except (SplinterError, OSError) as error:
             raise WorkflowError(describe(error)) from None
         return [self.root + goal for goal in manifest["goals"]]
@@ -181,10 +182,22 @@ class Run:
     def _tag(self) -> str:
         return f"run-{os.urandom(8).hex()}"
 
+    def _submits_to_htcondor(self) -> bool:
+        return "htcondor" in type(self.workflow.executor_settings).__module__ and not self.on_worker
+
+    def _set_aside_event_log(self) -> None:
+        """HTCondor's plugin starts to poll before it is set up.
+
+        If it then finds an earlier run's events, its polling thread dies and the run never ends.
+        """
+        if self._submits_to_htcondor():
+            log = Path(self.workflow.executor_settings.jobdir, "snakemake-rules.log")
+            if log.exists():
+                log.rename(log.with_suffix(f".{log.stat().st_mtime_ns}.log"))
+
     def remove_held_jobs(self) -> None:
         """HTCondor's plugin gives up on a held job, but leaves it in the queue."""
-        executor = type(self.workflow.executor_settings).__module__
-        if "htcondor" in executor and not self.on_worker:
+        if self._submits_to_htcondor():
             import htcondor2
 
             ours = f'SplInterRun == "{self._tag}" && JobStatus == {_HELD}'

@@ -64,6 +64,9 @@ def test_a_run_then_new_data_with_a_removed_job(cluster, tmp_path):
     removed, retried, *rest = pool.records(project)[len(jobs) :]
     assert removed["removed"] and (retried["memory"], retried["minutes"]) == (1600, 20)
     assert len(rest) == len(jobs) - 2
+    if profile != "slurm":  # the plugin can hang on an event log that holds an earlier run
+        logs = sorted(project.output.glob(".snakemake/htcondor/*.log"))
+        assert [log.read_text().count("Job submitted") for log in logs] == [len(jobs)] * 2
 
 
 def test_failures_are_explained_and_a_job_group_then_finishes(cluster, tmp_path):

@@ -10,6 +10,8 @@ from pathlib import Path
 
 from tests.support.project import REPOSITORY
 
+PATIENCE = 300  # seconds for one command
+
 
 def wait_for(condition, seconds=240, pause=0.02):
     deadline = time.monotonic() + seconds
@@ -59,21 +61,25 @@ class Pool:
                 shutil.chown(path, self.user)
         with tempfile.TemporaryFile("w+") as log:
             command = self.installed / "splinter", arguments[0], project.config, *arguments[1:]
+            hung = ""
             with self.start(*command, stdout=log, stderr=log) as run:
                 try:
                     if meanwhile:
                         meanwhile()
-                    run.wait(400)
+                    run.wait(PATIENCE)
+                except subprocess.TimeoutExpired:
+                    hung = "\n".join(["The run hung.", *(self.call(*view) for view in self.views)])
                 finally:
                     run.terminate()
             log.seek(0)
             text = log.read()
-        assert run.returncode == status, text[-6000:]
+        assert not hung and run.returncode == status, text[-6000:] + hung
         return text
 
 
 class Slurm(Pool):
     name = "slurm"
+    views = [["squeue", "-l"], ["sinfo", "-lN"]]
     site = {"partition": "main", "account": "pulsars"}
 
     def records(self, project):
@@ -102,6 +108,7 @@ class Slurm(Pool):
 
 class Condor(Pool):
     name = "htcondor"
+    views = [["condor_q", "-nobatch"], ["condor_q", "-better-analyze"], ["condor_status"]]
     site = {
         "accounting_group": "ligo.dev.o4.cw.targeted.bayesian",
         "accounting_group_user": "tester",
