@@ -13,6 +13,8 @@ from typing import NamedTuple
 
 import psutil
 
+from validation import common
+
 WORK = Path(os.environ.get("SPLINTER_BENCH_DIR", "build/bench")).absolute()
 BIN = Path(sys.executable).parent
 TURN_SECONDS = 8
@@ -97,6 +99,4 @@ def interpolate(sfts: Path, targets: Path, *options: object, repeats: int = 3) -
 
 
 def table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    lines = [header, ["---"] * len(header), *rows]
-    print(f"\n{title}\n", *(f"| {' | '.join(map(str, line))} |" for line in lines), sep="\n")
-    sys.stdout.flush()
+    print(f"\n{title}\n\n{common.table(header, rows)}", flush=True)

@@ -33,7 +33,6 @@ def write_frames(
     (folder / "frames").mkdir(parents=True)
     (folder / "sources.cff").write_text(sources)
     options = {"injectionSources": folder / "sources.cff"} if injections else {}
-    options |= judge.ephemeris_flags() if injections else {}
     for (first, end), level in zip(segments, noise or [0.0] * len(segments)):
         for start in range(first, end, file_seconds):
             seconds = min(file_seconds, end - start)

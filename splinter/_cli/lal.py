@@ -13,7 +13,7 @@ from splinter._errors import SplinterError
 from splinter._io import atomic
 from splinter._io.file_lists import walk
 from splinter._io.segments import read_segments
-from splinter._io.streams import read_stream, stream_stem
+from splinter._io.streams import stream_stem
 from splinter._pipeline import layout
 from splinter._pipeline.config import config_from_arguments
 from splinter._pipeline.steps import run_in_process
@@ -70,7 +70,7 @@ def splinter_lal(**flags: Any) -> None:
             outliers=outliers if threshold else False,
         )
         plan = run_in_process(config, talk=True)
-        computed = {row["target"] for row in Results(config.output).summary if row["samples"]}
+        computed = {row["target"]: row for row in Results(config.output).summary if row["samples"]}
         first = plan.segments[flags["ifo"]][0][0].start_ns / 1e9
         lows, highs = Reach([(t.timing, harmonic) for t in plan.targets]).between(first, first)
         for target, frequency in zip(plan.targets, (lows + highs) / 2):
@@ -83,7 +83,8 @@ def splinter_lal(**flags: Any) -> None:
             stem = stream_stem(target.name, flags["ifo"], target.timing.harmonics([harmonic])[0])
             name = flags["psr_name"] if flags["psr_name"] and flags["param_file"] else target.name
             source = config.output / layout.STREAMS / f"{stem}.txt"
-            _deliver(source, folder / f"SplInter_{name}_{flags['ifo']}", flags["compress"])
+            path = folder / f"SplInter_{name}_{flags['ifo']}"
+            _deliver(source, path, computed[target.name]["leading_lone"], flags["compress"])
 
 
 def _one_of(flags: dict[str, Any], *keys: str) -> Any:
@@ -108,13 +109,12 @@ def _long_segments(path: Path, shortest: float, scratch: Path) -> Path:
     return scratch / "segments.txt"
 
 
-def _deliver(source: Path, path: Path, compress: bool) -> None:
+def _deliver(source: Path, path: Path, lone: int, compress: bool) -> None:
     """Without the header, as the original writes them, and without leading lone samples.
 
     knope hands the file straight to the nested sampler, which a gap at the start would mislead.
     """
     lines = [line for line in source.read_bytes().splitlines(True) if line[:1] != b"#"]
-    lone = int(read_stream(source).header["leading_lone_samples"])
     if 0 < lone < len(lines):
         click.echo(f"warning: {path.name}: {lone} lone samples at its start are left out", err=True)
         lines = lines[lone:]

@@ -37,15 +37,15 @@ def find_failures(unfinished: list[Job], output: Path, is_running: bool) -> list
         if text and text.splitlines()[-1].startswith(FINISHED):
             # Snakemake discards the result of a job that fails on its way out, or whose group does.
             if job.name in reported:
-                cause = reported[job.name] or _KILLED
-                failures.append(Failure(job, f"its result was discarded: {cause}", snakemake_log))
+                cause = f"its result was discarded: {reported[job.name]}"
+                failures.append(Failure(job, cause, snakemake_log))
         elif text and "error: " in text:
             failures.append(Failure(job, text.partition("error: ")[2], log))
         elif text and "Traceback" in text:
             failures.append(Failure(job, text.splitlines()[-1], log))
         elif job.name in reported:
             where = log if text else snakemake_log
-            failures.append(Failure(job, reported[job.name] or _KILLED, where))
+            failures.append(Failure(job, reported[job.name], where))
         elif text is not None and not is_running:
             failures.append(Failure(job, _KILLED, log))
     return failures
@@ -59,7 +59,7 @@ def _scheduler_reports(output: Path) -> tuple[Path, dict[str, str]]:
     reports: dict[str, tuple[str, str]] = {}
     for event in _SNAKEMAKE_EVENT.finditer(latest.read_text(errors="replace")):
         if block := event["error"]:
-            cause = _slurm_cause(block, output) or _message(block)
+            cause = _slurm_cause(block, output) or _message(block) or _KILLED
             reports |= {number: (name, cause) for number, name in _ID_AND_NAME.findall(block)}
         else:
             reports.pop(event["finished"], None)
