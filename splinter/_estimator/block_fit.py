@@ -10,9 +10,9 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from splinter._estimator import block_taper, screen
 from splinter._estimator import block_terms as terms
 from splinter._estimator import noise_rules as rules
-from splinter._estimator import screen
 from splinter._estimator.arrays import Bands, EachBand, Integers, Rows, Samples, Spectra
 from splinter._estimator.block_sums import BLOCK, MOST_BLOCKS, SCALE, TABLE_SIZE, ZERO, Held, hold
 from splinter._estimator.block_terms import CORE, NEAR_BLOCKS, squared, times
@@ -65,7 +65,8 @@ def fit_weak_chirps(
 ) -> np.ndarray:
     """Fill the samples that can be fitted from blocks. The result marks their tracks with 1."""
     is_fitted = np.zeros(tracks.shape, np.uint8)
-    if taper.edge:  # the shape has no end-point formula for any but a slight taper
+    # The shape has no end-point formula for any but a slight taper.
+    if taper.edge and block_taper.series_holds(taper.corner, taper.half_band):
         nodes = aligned_rows(GROUP, terms.NODES_SIZE)
         table = aligned_rows(1, TABLE_SIZE + terms.WORK_SIZE)[0]  # `work` is at its end
         _fit_weak_chirps(
@@ -176,8 +177,15 @@ def fit(
     # The sum of S mu* has a part from the core, and three from the terms of mu outside it.
     core, core_sum = terms.project_core(parts, origin, work)
     far = poles.end * chirp.end.conjugate() - poles.start * chirp.start.conjugate()
-    projection = complex_total(core + far + (core_sum - tally.data) * chirp.blunt.conjugate())
-    per_norm = 1 / chirp.norm
+    far_sum, norm = tally.data - core_sum, chirp.norm
+    far = far - far_sum * chirp.blunt.conjugate()
+    if taper.corner.area:
+        column, count = at.first_block - held.first, at.end_block - at.first_block
+        sums = block_taper.sum_blocks(table, column, ends[1], count, taper.corner.third)
+        sums = block_taper.add_ends(sums, parts, origin, ends, taper.corner.third)
+        far = far + block_taper.added_projection(sums, far_sum, chirp, taper.corner, work)
+        norm += block_taper.added_norm(chirp, taper.corner, ends[0], ends[3])
+    projection, per_norm = complex_total(core + far), 1 / norm
     b, signal_power = times(projection, per_norm), squared(projection) * per_norm
     data_sum, correlation = complex_total(tally.data), squared(complex_total(tally.lagged))
     data_power, peak = total(tally.power), greatest(tally.peak)

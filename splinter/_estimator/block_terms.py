@@ -56,7 +56,10 @@ SHAPE, DATA, WORK_SIZE = 0, 2 * CORE, 4 * CORE
 
 
 class Chirp(NamedTuple):
-    """Outside the core, mu_j = end / (x_end - j) - start / (x_start - j) - blunt."""
+    """Outside the core, mu_j = end / (x_end - j) - start / (x_start - j) - blunt.
+
+    `block_taper.py` adds the rest of what a slight taper does.
+    """
 
     x_start: np.float32
     x_end: np.float32
@@ -117,7 +120,7 @@ def describe_chirp(
 ) -> Chirp:
     below = track.frequency - band.first + 0.5  # the distances to the band's ends
     above = band.bins - below
-    imbalance = math.log(above / below) if taper.corner else 0.0
+    imbalance = math.log(above / below) if taper.corner.area else 0.0
     x, half_sweep = np.float32(track.frequency - centre), np.float32(track.chirp / 2)
 
     # Node 0 is the SFT's start, and its mirror is the end.
@@ -125,11 +128,11 @@ def describe_chirp(
     odd = complex(np.float64(nodes[ODD]), np.float64(nodes[ODD + SINGLES]))
     factor = taper.edge * (1 / (4 * math.pi))
     mean, half_gap = times(complex(even.imag, -even.real), factor), times(odd, factor)
-    blunt = times(even, taper.corner)
+    blunt = times(even, taper.corner.area)
     # Without the taper, |mu|^2 would sum to edge^2 over all bins, by Parseval's theorem. Beyond
     # the band it is |end - start|^2 / (x - j)^2. The other terms come from subtracting `blunt`.
     norm = taper.edge**2 - 4 * squared(half_gap) * band.bins / (below * above)
-    norm += squared(even) * taper.corner * (band.bins * taper.corner - taper.edge)
+    norm += squared(even) * taper.corner.area * (band.bins * taper.corner.area - taper.edge)
     norm += 4 * (blunt * half_gap.conjugate()).real * imbalance
     return Chirp(x - half_sweep, x + half_sweep, mean - half_gap, mean + half_gap, blunt, norm)
 

@@ -8,13 +8,13 @@ from typing import Annotated
 
 import numpy as np
 
-from splinter._estimator.arrays import BAND, Bands, EachBand, Integers, Rows, Samples, Spectra
+from splinter._estimator.arrays import BAND, Bands, EachBand, Integers, Spectra
 from splinter._estimator.block_fit import Marks, fit_weak_chirps
-from splinter._estimator.fit import VECTOR, Cuts, aligned_rows, estimate, padded
+from splinter._estimator.by_bins import Fitting, fit_sample
+from splinter._estimator.fit import VECTOR, Cuts, aligned_rows, padded
 from splinter._estimator.noise_fit import refit
-from splinter._estimator.noise_queue import Queue, enqueue, is_full, make_queue
-from splinter._estimator.screen import screen
-from splinter._estimator.shapes import Window, chirp_shape, describe_window
+from splinter._estimator.noise_queue import is_full, make_queue
+from splinter._estimator.shapes import chirp_shape, describe_window
 from splinter._jit import entry
 from splinter._samples import FEWEST_BINS, NO_PHASE, OUT_OF_BAND, SAMPLE, SPECTRUM_GUARD, Fitted
 from splinter._timing.track_types import Tracks
@@ -74,20 +74,23 @@ def interpolate(
     """Fit every signal in every SFT."""
     samples = np.zeros(tracks.T.shape, SAMPLE)
     fitted = Fitted(samples, np.zeros(samples.shape, np.uint8))
-    described = describe_window(taper, half_band)
+    described = describe_window(taper, half_band, bands.widest)
     is_fitted = fit_weak_chirps(tracks, bands, spectra, length, described, cuts, samples)
     if is_fitted.all():
         return fitted
     width = max(bands.widest, described.table.shape[1]) + 2 * VECTOR
     work = aligned_rows(8, width)
     queue = make_queue(noise, width)
-    common = (tracks, bands.each, spectra.data.view(np.float32), spectra.shift, length, described)
+    parts = spectra.data.view(np.float32)
+    fitting = Fitting(
+        tracks, bands.each, parts, spectra.shift, length, described, cuts, work, samples, queue
+    )
 
     def fit(function: Callable[..., tuple[int, int]], count: int, *more: object) -> None:
         """Run a compiled fit over `count` tracks. It pauses whenever its queue needs emptying."""
         done = 0
         while done < count:
-            done, waiting = function(*common, cuts, work, samples, queue, done, *more)
+            done, waiting = function(fitting, done, *more)
             if waiting:
                 refit(queue, waiting, length, taper, fitted)
 
@@ -100,43 +103,26 @@ def interpolate(
 
 
 @entry
-def _fit_chirps(
-    tracks: Tracks,
-    bands: EachBand,
-    parts: Rows,
-    shift: Integers,
-    length: float,
-    taper: Window,
-    cuts: Cuts,
-    work: Rows,
-    samples: Samples,
-    queue: Queue,
-    done: int,
-    is_fitted: Marks,
-) -> tuple[int, int]:
+def _fit_chirps(fitting: Fitting, done: int, is_fitted: Marks) -> tuple[int, int]:
     """Fit the remaining chirps bin by bin, from number `done`, until the end or the queue is full.
 
     Returns the number of the next track, and how many samples are in the queue.
     """
+    tracks, taper, work = fitting.tracks, fitting.taper, fitting.work
     waiting, signals = 0, tracks.shape[1]
     for sft in range(done // signals, tracks.shape[0]):
         for signal in range(max(done - sft * signals, 0), signals):
             if is_fitted[sft, signal]:
                 continue
-            track, band, sample = tracks[sft, signal], bands[sft, signal], samples[signal, sft]
+            track, band = tracks[sft, signal], fitting.bands[sft, signal]
             if band.bins == 0:
-                sample.status = OUT_OF_BAND if track.lowest <= track.highest else NO_PHASE
+                status = OUT_OF_BAND if track.lowest <= track.highest else NO_PHASE
+                fitting.samples[signal, sft].status = status
             elif not track.pieces:
                 v = padded(work, band.bins)
                 chirp_shape(track, band.first, taper, work[6:], v.mu_real, v.mu_imag)
-                data = parts[sft, 2 * (band.first + shift[signal]) :]
-                white = estimate(v, data, band, cuts, length, taper.fourth_power, sample)
-                if not len(queue.entries):
-                    continue
-                is_white, band_level = screen(v, band, white, taper)
-                if not is_white:
-                    enqueue(queue, waiting, v, data, band, white, band_level, signal, sft)
+                if fit_sample(fitting, v, sft, signal, waiting):
                     waiting += 1
-                    if is_full(queue, waiting):
+                    if is_full(fitting.queue, waiting):
                         return sft * signals + signal + 1, waiting
     return tracks.size, waiting

@@ -6,13 +6,12 @@ from typing import Annotated
 
 import numpy as np
 
-from splinter._estimator.arrays import EachBand, Integers, Rows, Samples
-from splinter._estimator.fit import Cuts, aligned_rows, estimate, padded
-from splinter._estimator.noise_queue import Queue, enqueue, is_full
+from splinter._estimator.arrays import EachBand, Rows
+from splinter._estimator.by_bins import Fitting, fit_sample
+from splinter._estimator.fit import aligned_rows, padded
+from splinter._estimator.noise_queue import is_full
 from splinter._estimator.sampled_fft import RANKS, Tables, make_tables, size_of
 from splinter._estimator.sampled_shapes import WORK_ROWS, sampled_shape
-from splinter._estimator.screen import screen
-from splinter._estimator.shapes import Window
 from splinter._estimator.windows import SLIGHT_TAPER
 from splinter._jit import entry, helper
 from splinter._timing.track_types import Pieces, Tracks
@@ -68,41 +67,22 @@ def _choose_sizes(tracks: Tracks, bands: EachBand, taper: float, ranks: Ranks) -
 
 @entry
 def _fit_sampled(
-    tracks: Tracks,
-    bands: EachBand,
-    parts: Rows,
-    shift: Integers,
-    length: float,
-    taper: Window,
-    cuts: Cuts,
-    work: Rows,
-    samples: Samples,
-    queue: Queue,
-    done: int,
-    pieces: Pieces,
-    ranks: Ranks,
-    tables: Tables,
-    rows: Rows,
+    fitting: Fitting, done: int, pieces: Pieces, ranks: Ranks, tables: Tables, rows: Rows
 ) -> tuple[int, int]:
     """Like the kernel's `_fit_chirps`, for the tracks whose shapes come from FFTs."""
-    waiting = 0
+    tracks, taper, waiting = fitting.tracks, fitting.taper, 0
     for number in range(done, tracks.size):
         sft, signal = divmod(number, tracks.shape[1])
         rank = ranks[sft, signal]
         if not rank:
             continue
-        track, band, sample = tracks[sft, signal], bands[sft, signal], samples[signal, sft]
-        v = padded(work, band.bins)
+        track, band = tracks[sft, signal], fitting.bands[sft, signal]
+        v = padded(fitting.work, band.bins)
         sampled_shape(track, pieces, rank, tables, rows, band.first, taper, v.mu_real, v.mu_imag)
-        data = parts[sft, 2 * (band.first + shift[signal]) :]
-        white = estimate(v, data, band, cuts, length, taper.fourth_power, sample)
-        sample.exact = 1
-        if not len(queue.entries):
-            continue
-        is_white, band_level = screen(v, band, white, taper)
-        if not is_white:
-            enqueue(queue, waiting, v, data, band, white, band_level, signal, sft)
+        is_queued = fit_sample(fitting, v, sft, signal, waiting)
+        fitting.samples[signal, sft].exact = 1
+        if is_queued:
             waiting += 1
-            if is_full(queue, waiting):
+            if is_full(fitting.queue, waiting):
                 return number + 1, waiting
     return tracks.size, waiting

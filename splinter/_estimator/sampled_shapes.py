@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from splinter._estimator.sampled_fft import Tables, inputs_of, size_of, transform
-from splinter._estimator.shapes import Ends, Window, cis, far_shape
+from splinter._estimator.shapes import Ends, Window, cis, cut_corners, far_shape
 from splinter._jit import helper, vector_helper
 
 f32 = np.float32
@@ -97,7 +97,6 @@ def unalias(
 ) -> None:
     """Copy an FFT's bins to the shape, and subtract the aliases of the end-point terms."""
     start, end, x_start, x_end = ends
-    blunt = taper.corner * (start + end)
     factor = taper.edge * (-0.5j / math.pi) / points
     start, end = start * factor, end * factor
     scale, step = f32(taper.edge if taper.edge else 1.0), f32(1 / points)
@@ -106,8 +105,8 @@ def unalias(
         if taper.edge:
             at_start = aliases((f32(x_start) - f32(np.int32(j))) * step)
             at_end = aliases((f32(x_end) - f32(np.int32(j))) * step)
-        folded_real = f32(end.real) * at_end - f32(start.real) * at_start + f32(blunt.real)
-        folded_imag = f32(end.imag) * at_end - f32(start.imag) * at_start + f32(blunt.imag)
+        folded_real = f32(end.real) * at_end - f32(start.real) * at_start
+        folded_imag = f32(end.imag) * at_end - f32(start.imag) * at_start
         real[j] = scale * fft_real[j] - folded_real
         imag[j] = scale * fft_imag[j] - folded_imag
 
@@ -139,3 +138,4 @@ def sampled_shape(
     fft_real, fft_imag = rows[0, low - at :], rows[1, low - at :]
     ends = (start, end, x_start - low, x_end - low)
     unalias(fft_real, fft_imag, points, ends, taper, real[low:high], imag[low:high])
+    cut_corners((start, end, x_start, x_end), taper.corner, real, imag)

@@ -23,3 +23,13 @@ def window(u: np.ndarray, taper: float) -> np.ndarray:
 
 def mean_fourth_power(taper: float) -> float:
     return (1 - 93 * taper / 128) * plateau(taper) ** 4
+
+
+def corner_transform(z: np.ndarray, taper: float) -> np.ndarray:
+    """D(z), the transform of the corner that the taper cuts from the window's start.
+
+    It is the integral of (plateau - w) exp(2 pi i z t), over the time t from 0 to taper / 2.
+    """
+    cycles = z * taper / 2 + np.array([[-0.5], [0.0], [0.5]])
+    below, middle, above = np.exp(1j * np.pi * cycles) * np.sinc(cycles)
+    return plateau(taper) * taper / 8 * (below + 2 * middle + above)

@@ -21,6 +21,9 @@ class Span(Protocol):
     @property
     def length(self) -> float: ...
 
+    @property
+    def taper(self) -> float: ...
+
     def bands(self) -> list[Band]: ...
 
     def keeping(self, bands: Container[Band]) -> "Span | None":

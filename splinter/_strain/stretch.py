@@ -36,6 +36,10 @@ class Stretch(NamedTuple):
     def length(self) -> float:
         return float(self.seconds)
 
+    @property
+    def taper(self) -> float:
+        return taper_of(self.seconds)
+
     def bands(self) -> list[Band]:
         return [(self.length, self.first_bin, self.end_bin)]
 
@@ -43,5 +47,5 @@ class Stretch(NamedTuple):
         return self if self.bands()[0] in bands else None
 
     def identity(self) -> list[tuple[object, ...]]:
-        taper, bins = taper_of(self.seconds), self.end_bin - self.first_bin
-        return [(self.start_ns, self.length, taper, self.first_bin, bins, self.origin)]
+        bins = self.end_bin - self.first_bin
+        return [(self.start_ns, self.length, self.taper, self.first_bin, bins, self.origin)]

@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 
 import splinter
+from splinter._config.config import load_config
+from splinter._plan.plan import make_plan
+from splinter._steps.interpolate import Interpolate
 from tests.support.project import REPOSITORY, Project, StrainProject, cli, starts, write_par
 
 
@@ -20,6 +23,25 @@ def test_a_folder_of_1_0_0_is_reused(tmp_path):
     assert len(new.b) == 8 and np.array_equal(new.b[:7].astype("c8"), old.b)
     cli("clean", project.config)
     assert project.pending() == (0, 0) and len(list(project.output.glob("archive/*"))) == 1
+
+
+@pytest.mark.parametrize(("length", "is_slight"), [(1000, True), (500, False)])
+def test_white_results_under_a_slight_taper_are_not_reused(
+    tmp_path, monkeypatch, length, is_slight
+):
+    project = StrainProject(
+        tmp_path,
+        noise="white",
+        make_sfts={"length": length},
+        limits={"sky_shifts": 9},
+        targets=["pulsars/A.par"],
+    )
+    with monkeypatch.context() as released:
+        released.setattr(Interpolate, "version", 1)
+        project.run()
+    pending = {task.step for task in make_plan(load_config(project.config)).pending()}
+    assert ("interpolate" in pending) == ("sky_shifts" in pending) == is_slight
+    assert "make_sfts" not in pending
 
 
 def test_a_folder_of_1_1_0_is_run_again(tmp_path):

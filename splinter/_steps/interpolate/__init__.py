@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
+from splinter._estimator.windows import SLIGHT_TAPER
 from splinter._steps.reading import Data, divide_time, has_result, reading_task, within_reach
 from splinter._steps.step import Step
 from splinter._steps.task import Task, Workplace
@@ -31,12 +32,15 @@ class Interpolate(Step[InterpolateSpec]):
         "splinter._estimator.noise_fit",
     )
 
-    def version_for(self, science: "Science") -> int:
+    def version_for(self, science: "Science", spans: list["Span"]) -> int:
         """The version in a result's name.
 
-        Version 2 changed only `noise: auto`, so the results of `noise: white` keep their names.
+        Version 2 changed only `noise: auto` and the shape under a slight taper, so the other
+        results keep their names.
         """
-        return 1 if self.version == 2 and science.noise == "white" else self.version
+        if self.version != 2 or science.noise != "white":
+            return self.version
+        return 2 if any(0 < span.taper <= SLIGHT_TAPER for span in spans) else 1
 
     def plan(self, planning: "Planning") -> list[Task[InterpolateSpec]]:
         config, tasks = planning.config, []
@@ -61,7 +65,7 @@ class Interpolate(Step[InterpolateSpec]):
             spans,
             reach=reach,
             signals=signals,
-            identity=(self.version_for(planning.config.science), batch.name),
+            identity=(self.version_for(planning.config.science, spans), batch.name),
             spec_of=lambda data: InterpolateSpec(data, signals, len(spans)),
         )
 

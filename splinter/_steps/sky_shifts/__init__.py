@@ -72,6 +72,7 @@ class SkyShifts(Step[ShiftsSpec]):
         stream, rule = planning.config.stream, planning.config.stream_rule
         which = {"members": keys, "first": block.start, "count": len(block)}
         which |= {"stream": stream, "stream_rule": rule}
+        estimator = interpolate.STEP.version_for(planning.config.science, spans)
         task = reading_task(
             self.name,
             planning,
@@ -80,7 +81,7 @@ class SkyShifts(Step[ShiftsSpec]):
             spans,
             reach=reach,
             signals=len(keys) * len(block),
-            identity=(interpolate.STEP.version_for(planning.config.science), (self.version, which)),
+            identity=(estimator, (self.version, which)),
             spec_of=lambda data: ShiftsSpec(data, keys, block.start, len(block), stream, rule),
         )
         # It keeps only the fits, and holds a limited number of samples on the way to them.

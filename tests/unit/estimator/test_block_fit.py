@@ -58,13 +58,10 @@ def shape_of(track, bins, taper):
     chirp=st.floats(-2, 2),
     phase=st.floats(-1e3, 1e3),
     taper=st.sampled_from([0.0, 0.001, 0.002]),
-    half_band=st.sampled_from([18, 63, 64, 100, 270, 1000]),
+    half_band=st.sampled_from([18, 63, 64, 100, 270, 600, 1000]),
     seed=st.integers(0, 1000),
 )
 def test_blocks_follow_the_definition(offset, chirp, phase, taper, half_band, seed):
-    # The compiled shapes take a slight taper to cut the same from every bin. What that leaves out
-    # grows with the band, and comes to at most this many sigma_k rms.
-    taper_error = 0.54 * taper**2 * half_band**1.5
     strengths = np.array([0, 0, 0, 1, 2, 3, 5, 8, 30])
     tracks = chirps(np.full((len(strengths), 1), offset), chirp, phase)
     data = noise(np.random.default_rng(seed), len(strengths))
@@ -75,7 +72,7 @@ def test_blocks_follow_the_definition(offset, chirp, phase, taper, half_band, se
     bands, spectra = inputs(tracks, data, half_band)
     samples, is_fitted = from_blocks(tracks, bands, spectra, taper, half_band)
 
-    if count >= 128 and 40 < offset < BINS - 41:
+    if count >= 128 and 40 < offset < BINS - 41 and taper * half_band <= 0.6:
         assert is_fitted.any()
     distance = np.maximum(np.maximum(low - index, index - high), 0)
     for sft in np.flatnonzero(is_fitted):
@@ -83,8 +80,8 @@ def test_blocks_follow_the_definition(offset, chirp, phase, taper, half_band, se
         expected = definition.estimate(band, mu, distance, taper, *CUTS)
         assert expected.kept.all()
         assert noise_definition.screen(band, mu, low, high, taper, *CUTS).is_white
-        assert abs(sample["b"] - expected.b) < (3e-4 + 3 * taper_error) * expected.sigma
-        assert sample["sigma"] == pytest.approx(expected.sigma, rel=1e-4 + taper_error)
+        assert abs(sample["b"] - expected.b) < (1e-3 if taper else 3e-4) * expected.sigma
+        assert sample["sigma"] == pytest.approx(expected.sigma, rel=1e-4, abs=0)
 
 
 def disturb(rng, data, kind):

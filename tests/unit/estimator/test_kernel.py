@@ -1,5 +1,7 @@
 """The compiled kernel against the numpy definition, and the definition against closed forms."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -95,6 +97,27 @@ def test_chirps(phase, offset, chirp, **case):
 )
 def test_sampled_tracks(phase, offset, chirp, cubic, **case):
     compare(*make_track(phase, FIRST + offset, chirp, cubic), **case)
+
+
+@pytest.mark.parametrize("taper", [0.0, 0.0002, 0.001, 0.002, 0.0021, 0.01, 0.5, 1.0])
+@pytest.mark.parametrize("half_band", [40, 270, 600, 1500])
+@pytest.mark.parametrize(("chirp", "cubic"), [(0.0, None), (-1.9, None), (9.0, 2.0), (700.0, 90.0)])
+def test_every_window_is_within_a_thousandth_of_sigma(taper, half_band, chirp, cubic):
+    rng = np.random.default_rng(2)
+    for offset in (2000.0, 2000.3, 2000.5, 400.8):
+        track, pieces = make_track(rng.random(), FIRST + offset, chirp, cubic)
+        tracks = np.repeat(track, 10, axis=0)
+        bands = kernel.choose_bands(tracks, np.array([[FIRST, FIRST + BINS]]), half_band)
+        first, count = bands.each[0, 0].tolist()[:2]
+        rows = (rng.normal(size=(10, count + VECTOR, 2)) @ [1e-22, 1e-22j]).astype(np.complex64)
+        spectra, cuts = kernel.Spectra(rows, np.array([-first])), Cuts(np.inf, np.inf)
+        fitted = kernel.interpolate(tracks, pieces, bands, spectra, LENGTH, taper, half_band, cuts)
+        phase = partial(phase_of, track[0, 0], pieces)
+        mu = definition.signal_shape(phase, first + np.arange(count), LENGTH, taper)
+        for row, sample in zip(rows, fitted.samples[0]):
+            expected = definition.estimate(row[:count], mu, np.zeros(count), taper)
+            assert abs(sample["b"] - expected.b) < 1e-3 * expected.sigma
+            assert abs(sample["sigma"] - expected.sigma) < 1e-3 * expected.sigma
 
 
 @pytest.mark.parametrize("scale", [1e-32, 1.0, 1e30])
