@@ -1,4 +1,4 @@
-"""How each of our processes starts and ends."""
+"""How each of our processes starts and ends, and the cores that it may use."""
 
 import atexit
 import gc
@@ -13,6 +13,11 @@ from splinter._errors import SplinterError, describe
 from splinter._shown import PrintableStream
 
 INTERRUPTED_STATUS = 128 + signal.SIGINT
+
+
+def local_cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def interrupt_once(*_: object) -> None:

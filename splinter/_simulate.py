@@ -13,8 +13,6 @@ from splinter._timing.phase import evaluate
 from splinter._timing.signals import axes
 from splinter._timing.target import Timing
 
-_POINTS = 4096  # time samples in each SFT; a signal may sweep about half as many bins
-
 
 class Injection(NamedTuple):
     timing: Timing
@@ -22,6 +20,7 @@ class Injection(NamedTuple):
     cos_iota: float
     psi: float
     phi0: float
+    points: int = 4096  # time samples in each SFT; the signal may sweep about half as many bins
 
 
 class InjectedLine(NamedTuple):
@@ -49,10 +48,11 @@ def add_signal(
     data: np.ndarray, first_bin: int, start: float, length: float, detector: str, source: Injection
 ) -> None:
     """Add a signal at twice the spin frequency to an unwindowed SFT."""
-    fraction = (np.arange(_POINTS) + 0.5) / _POINTS
+    points = source.points
+    fraction = (np.arange(points) + 0.5) / points
     gps = start + length * fraction
     _, east, north = np.array(axes(source.timing.ra, source.timing.dec))[:, None]
-    a, b = polarisations(east, north)[0] @ mean_response(detector, gps, np.zeros(_POINTS))
+    a, b = polarisations(east, north)[0] @ mean_response(detector, gps, np.zeros(points))
     pattern = (a + 1j * b) * np.exp(-2j * source.psi)
     y = (1 + source.cos_iota**2) * pattern.real / 4 - 0.5j * source.cos_iota * pattern.imag
     probe = evaluate(source.timing, detector, start + length / 2 + np.array([0, 2.0**-14])).phase
@@ -60,9 +60,9 @@ def add_signal(
     cycles = evaluate(source.timing, detector, gps).phase - centre * (gps - start) / length
     series = source.h0 * y * np.exp(1j * (source.phi0 + 2 * np.pi * cycles))
     offsets = np.arange(len(data)) + first_bin - centre
-    near = abs(offsets) < _POINTS // 2
-    shift = np.exp(-1j * np.pi * offsets[near] / _POINTS)
-    data[near] += np.fft.fft(series)[offsets[near]] * shift * length / _POINTS
+    near = abs(offsets) < points // 2
+    shift = np.exp(-1j * np.pi * offsets[near] / points)
+    data[near] += np.fft.fft(series)[offsets[near]] * shift * length / points
 
 
 def add_line(

@@ -11,6 +11,7 @@ from splinter._targets.solution import read_par
 
 START = 1_400_000_400
 LENGTH = 1800
+POINTS = 512  # samples of a signal in each SFT: enough for the binary, which sweeps 110 bins
 HOURS = {"H1": [(0, 31), (36, 72)], "L1": [(2, 45), (52, 72)]}
 
 
@@ -100,5 +101,5 @@ def _injections(band: tuple[int, int]) -> list[Injection]:
                 (path := Path(folder, "pulsar.par")).write_text(par_text(name))
                 timing = read_par(path, print).timing
                 if band[0] < 2 * float(timing.spin[0]) < band[1]:
-                    found.append(Injection(timing, *pulsar.amplitudes))
+                    found.append(Injection(timing, *pulsar.amplitudes, POINTS))
     return found

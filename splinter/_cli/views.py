@@ -32,7 +32,8 @@ def show_outputs(output: Path, already_shown: Findings | None = None) -> None:
 
 
 def show_plan(plan: Plan, was_verified: bool) -> None:
-    from splinter._workflow.jobs import local_cores, make_jobs
+    from splinter._process import local_cores
+    from splinter._workflow.jobs import make_jobs
 
     plan.findings.show(most=50)
     for detector, segments in plan.segments.items():

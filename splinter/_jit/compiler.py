@@ -1,7 +1,7 @@
 """The one program that imports numba.
 
-For each module named on a line of its input, it writes the length of the machine code and then
-the code itself to its output.
+Each line of its input names a batch of modules. For each module, it writes the length of the
+machine code and then the code itself to its output.
 """
 
 import ctypes
@@ -11,6 +11,7 @@ import os
 import sys
 from functools import partial
 from operator import attrgetter
+from typing import BinaryIO
 
 import numba
 from llvmlite import binding as llvm
@@ -144,22 +145,44 @@ def _skip_numbas_machine_code() -> None:
     setattr(codegen.JITCPUCodegen, "set_env", lambda *_: None)  # noqa: B010
 
 
+def _warm_up() -> None:
+    """Make numba load its tables, and compile its own `min` and `max`, once for all batches."""
+    sys.modules["scipy"] = None  # type: ignore[assignment]  # numba would load it just for BLAS
+    for kind in (types.int64, types.float64):
+        numba.njit((kind, kind), **_OPTIONS)(lambda one, other: min(one, other) + max(one, other))
+    gc.freeze()
+    gc.set_threshold(30_000, 1, 1)  # numba makes millions of objects, so collect seldom
+    gc.enable()
+
+
+def _compile_batch(modules: list[str], output: BinaryIO) -> None:
+    """The work is done in a copy of this process, since numba and LLVM never give memory back."""
+    if child := os.fork():
+        if status := os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]):
+            sys.exit(status if status > 0 else f"exit status {status}")
+        return
+    for module in modules:
+        content = code_file.encode([compile_module(module)])
+        output.write(len(content).to_bytes(code_file.LENGTH_BYTES) + content)
+        output.flush()
+    os._exit(0)  # freeing numba's objects would take another second
+
+
 def main() -> None:
     check_numba()
     _skip_numbas_machine_code()
     with os.fdopen(os.dup(1), "wb") as output:
         os.dup2(2, 1)  # anything that is printed goes to stderr, and not among the code
         decorators.njit = partial(numba.njit, **_OPTIONS)
+        _warm_up()
         for line in sys.stdin:
-            content = code_file.encode([compile_module(line.strip())])
-            output.write(len(content).to_bytes(code_file.LENGTH_BYTES) + content)
-            output.flush()
+            _compile_batch(line.split(), output)
 
 
 if __name__ == "__main__":
-    gc.disable()  # numba makes millions of objects, and the process is short
+    gc.disable()
     try:
         main()
     except SplinterError as error:
         sys.exit(str(error))
-    os._exit(0)  # freeing numba's objects would take another second
+    os._exit(0)

@@ -1,4 +1,4 @@
-"""Run a compiler on each core. Each takes the next module as soon as it is free."""
+"""Run a compiler on each core. Each takes the next batch of modules as soon as it is free."""
 
 import os
 import queue
@@ -12,16 +12,37 @@ from contextlib import suppress
 from splinter._errors import SplinterError
 from splinter._jit import code_file, machine, sources
 from splinter._jit.code_file import Piece
+from splinter._process import local_cores
 from splinter._progress import Meter
 
-MOST_COMPILERS = 4  # each takes up to 450 MB
+MOST_COMPILERS = 4  # each takes up to 250 MB
+
+
+def make_batches(modules: list[str]) -> tuple[list[list[str]], dict[str, int]]:
+    """The batches, longest last, and the lines that each module adds to its batch.
+
+    A batch compiles each helper once. So a module joins the longer one with which it shares the
+    most lines, if they are at least half of its own.
+    """
+    lines = {module: sources.compiled_lines(module) for module in modules}
+    batches: dict[str, list[str]] = {}  # by their first module
+    added = {}
+    for module in sorted(modules, key=lambda module: -sum(lines[module].values())):
+        own, total = lines[module], sum(lines[module].values())
+        shared = {first: sum(own.get(name, 0) for name in lines[first]) for first in batches}
+        closest = max(shared, key=shared.__getitem__, default=None)
+        if closest and shared[closest] >= total / 2:
+            batches[closest].append(module)
+            added[module] = total - shared[closest]
+        else:
+            batches[module], added[module] = [module], total
+    return sorted(batches.values(), key=lambda batch: sum(added[name] for name in batch)), added
 
 
 def compile_side_by_side(modules: list[str]) -> Iterator[Piece]:
     """Each module's code, as it becomes ready."""
     # The longest goes first, so that no core is left to compile it alone at the end.
-    sizes = {module: sources.compiled_lines(module) for module in modules}
-    waiting = sorted(modules, key=sizes.__getitem__)
+    waiting, sizes = make_batches(modules)
     finished: queue.SimpleQueue[Piece | Exception] = queue.SimpleQueue()
 
     def work() -> None:
@@ -31,8 +52,7 @@ def compile_side_by_side(modules: list[str]) -> Iterator[Piece]:
         except Exception as error:  # to be raised in the calling thread
             finished.put(error)
 
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    for _ in range(min(cores or 1, MOST_COMPILERS, len(modules))):
+    for _ in range(min(local_cores(), MOST_COMPILERS, len(waiting))):
         threading.Thread(target=work, daemon=True).start()
     try:
         with Meter("modules", len(modules), sum(sizes.values()), len(modules) > 1) as meter:
@@ -45,8 +65,8 @@ def compile_side_by_side(modules: list[str]) -> Iterator[Piece]:
         waiting.clear()
 
 
-def _run_compiler(waiting: list[str]) -> Iterator[Piece]:
-    """One process, which compiles modules from the end of the shared list until none is left."""
+def _run_compiler(waiting: list[list[str]]) -> Iterator[Piece]:
+    """One process, which compiles batches from the end of the shared list until none is left."""
     command = [sys.executable, "-P", "-m", "splinter._jit.compiler"]
     pipe = subprocess.PIPE
     with (
@@ -59,19 +79,21 @@ def _run_compiler(waiting: list[str]) -> Iterator[Piece]:
         output = open(compiler.stdout.fileno(), "rb", closefd=False)  # noqa: SIM115
         while True:
             try:
-                module = waiting.pop()
+                batch = waiting.pop()
             except IndexError:
                 return
             with suppress(BrokenPipeError):  # it has stopped, and its messages say why
-                compiler.stdin.write(f"{module}\n".encode())
-            length = int.from_bytes(output.read(code_file.LENGTH_BYTES))
-            if not (pieces := code_file.decode(output.read(length))):
-                compiler.stdin.close()
-                status = compiler.wait()
-                messages.seek(0)
-                cause = messages.read().decode(errors="replace").strip() or f"exit status {status}"
-                raise SplinterError(f"{module}: cannot be compiled: {cause}".replace("\n", "\n  "))
-            yield from pieces
+                compiler.stdin.write(" ".join(batch).encode() + b"\n")
+            for module in batch:
+                length = int.from_bytes(output.read(code_file.LENGTH_BYTES))
+                if not (pieces := code_file.decode(output.read(length))):
+                    compiler.stdin.close()
+                    ending = f"exit status {compiler.wait()}"
+                    messages.seek(0)
+                    cause = messages.read().decode(errors="replace").strip() or ending
+                    message = f"{module}: cannot be compiled: {cause}"
+                    raise SplinterError(message.replace("\n", "\n  "))
+                yield from pieces
 
 
 def _environment() -> dict[str, str]:

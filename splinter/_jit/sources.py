@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections.abc import Collection
 from functools import cache
 from pathlib import Path
 
@@ -16,20 +17,20 @@ def modules_with_entries() -> list[str]:
     return sorted(".".join(p.relative_to(PACKAGE.parent).with_suffix("").parts) for p in paths)
 
 
-def _with_imports(module: str) -> set[str]:
+def _with_imports(module: str, without: Collection[str] = ()) -> set[str]:
     found, waiting = set(), [module]
     while waiting:
         if (name := waiting.pop()) not in found:
             found.add(name)
-            waiting += _read(name)[1]
+            waiting += [imported for imported in _read(name)[1] if imported not in without]
     return found
 
 
-def compiled_lines(module: str) -> int:
-    """A rough measure of its time to compile: its own lines, and those of its helpers' modules."""
-    helpers = _with_imports(module) - set(modules_with_entries())
-    sources = [_path(name).read_bytes() for name in {module, *helpers}]
-    return sum(source.count(b"\n") for source in sources if b"splinter._jit" in source)
+def compiled_lines(module: str) -> dict[str, int]:
+    """The lengths of a module and of its helpers' modules: a rough guide to the time to compile."""
+    names = _with_imports(module, without=modules_with_entries())
+    sources = {name: _path(name).read_bytes() for name in names}
+    return {name: text.count(b"\n") for name, text in sources.items() if b"splinter._jit" in text}
 
 
 @cache

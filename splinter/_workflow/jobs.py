@@ -63,11 +63,6 @@ class Job:
         )
 
 
-def local_cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def make_jobs(plan: Plan, cores: int | None) -> list[Job]:
     """Every task's job, each after those that it needs. `cores` is None on a cluster."""
     output, jobs = plan.config.output, []

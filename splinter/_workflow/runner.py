@@ -20,11 +20,11 @@ from splinter._errors import Findings, SplinterError
 from splinter._io import atomic
 from splinter._locations import SHIPPED
 from splinter._plan.plan import Plan, make_plan
+from splinter._process import local_cores
 from splinter._store import layout
 from splinter._store.lock import hold_lock, noting_interruption
 from splinter._workflow import environment, launch
 from splinter._workflow.handover import Handover, load_site
-from splinter._workflow.jobs import local_cores
 from splinter._workflow.retries import Rounds
 from splinter._workflow.snakemake_log import KILLED
 from splinter._workflow.status import explain_failure, failures_of

@@ -166,7 +166,7 @@ class WorkflowRun:
         return handover
 
     def _local_cores(self) -> int | None:
-        from splinter._workflow.jobs import local_cores
+        from splinter._process import local_cores
 
         if self.workflow.executor_plugin is not None and self.workflow.non_local_exec:
             return None
