@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import data, peer
-from benchmarks.measure import WORK, interpolate, table
-from benchmarks.speed import NARROW, NARROW_TARGETS
+from benchmarks import data
+from benchmarks.measure import WORK, table
+from benchmarks.speed import NARROW, benchmark_b
 from splinter._config.arguments import config_from_arguments
 from splinter._io.sft import Block
 from splinter._io.snapshots import Snapshot
@@ -18,7 +18,6 @@ from splinter._steps.interpolate.work import Interpolation
 from splinter._timing.signals import pack
 from tests.support.scenes import DISTURBANCES, Scene
 
-DAYS, TARGETS = 3, 1000
 Bins = tuple[np.ndarray, list[tuple[int, Block]]]  # a row for each SFT, and the SFTs that were bad
 
 
@@ -66,14 +65,8 @@ def disturbed_samples() -> None:
 
 
 def beside_the_original() -> None:
-    sfts, targets = data.disturbed_sfts(DAYS, NARROW), data.par_files(TARGETS, NARROW_TARGETS)
-    share = _in_turns(sfts, targets, 1)[2]
-    theirs, rows = peer.run(sfts, NARROW, targets), []
-    for noise in ("white", "auto"):
-        ours = interpolate(sfts, targets, "--noise", noise)
-        rows.append([f"`{noise}`", theirs, ours, f"{theirs.seconds / ours.seconds:.1f}"])
-    title = f"{DAYS} days of B with lines and glitches: {share:.0%} of samples take the fuller fit"
-    table(title, ["Noise", "Original", "SplInter", "Times faster"], rows)
+    """The original does not model the disturbances, so its streams differ from ours."""
+    benchmark_b("B, with lines and glitches", data.disturbed_sfts(30, NARROW), must_agree=False)
 
 
 def noise() -> None:

@@ -61,22 +61,22 @@ def _in_turns(label: str, sfts: Path, targets: Path) -> tuple[Cost, dict[str, Co
     return theirs, ours
 
 
-def _benchmark_b(label: str, sfts: Path, must_agree: bool) -> None:
+def benchmark_b(label: str, sfts: Path, must_agree: bool) -> None:
     theirs, ours = _in_turns(label, sfts, data.par_files(1000, NARROW_TARGETS))
     rows = [_row(f"`splinter {name}`", theirs, cost, must_agree) for name, cost in ours.items()]
     table(f"{label}: 1000 targets in 30 days of 500-520 Hz SFTs", HEADER, rows)
+    archives = (WORK / "ours/archive").glob("*.hdf5")
+    with open_archive(next(archives)) as archive:
+        print(f"{np.mean(archive['noise'][:] != WHITE):.1%} of samples took the fuller fit")
 
 
 def narrowband() -> None:
-    _benchmark_b("B, in white noise", data.noise_sfts(30, NARROW), must_agree=True)
+    benchmark_b("B, in white noise", data.noise_sfts(30, NARROW), must_agree=True)
 
 
 def real_noise() -> None:
     """The original does not model the disturbances, so its streams may differ from ours."""
-    _benchmark_b("B, as disturbed as real noise", data.realistic_sfts(30, NARROW), must_agree=False)
-    archives = (WORK / "ours/archive").glob("*.hdf5")
-    with open_archive(next(archives)) as archive:
-        print(f"{np.mean(archive['noise'][:] != WHITE):.1%} of samples took the fuller fit")
+    benchmark_b("B, as disturbed as real noise", data.realistic_sfts(30, NARROW), must_agree=False)
 
 
 def scaling() -> None:
