@@ -111,7 +111,7 @@ def fit_model(
     work: Work, item: np.record, values: np.ndarray, is_first_round: bool, transform: Transform
 ) -> Model:
     """Fit the signal, and add pairs of terms until the residuals call for no more."""
-    projection = load(work, values, is_first_round)
+    projection, squared_weights = load(work, values, is_first_round)
     # With a literal 0 here, numba would compile each helper that takes these a second time.
     count = independent = plain = int(np.int64(0))
     degree = count  # of the next polynomial
@@ -121,7 +121,7 @@ def fit_model(
         work.inverse_norms[SHAPE] = 1 / projection.norm
         step = projection.overlap * work.inverse_norms[SHAPE]
         b += step
-        power, peak_power = remove_signal(work, step)
+        power, peak_power = remove_signal(work, step, transform.series)
         level = power / (work.bins - independent - 1)
         if count == most_terms(work.bins) or not level > 0:
             break
@@ -129,7 +129,7 @@ def fit_model(
         if peak >= 0:
             found = search.line_at(work, item, peak, b, own)
         else:
-            found = broad_disturbance(work, level, degree, smooth, transform)
+            found = broad_disturbance(work, level, squared_weights, degree, smooth, transform)
         if found.kind == NOTHING:
             break
 
@@ -152,16 +152,22 @@ def fit_model(
 
 @helper
 def broad_disturbance(
-    work: Work, level: float, degree: int, smooth: float, transform: Transform
+    work: Work,
+    level: float,
+    squared_weights: float,
+    degree: int,
+    smooth: float,
+    transform: Transform,
 ) -> Disturbance:
     """An impulse, the leakage of distant lines, or nothing.
 
     Leakage looks like an impulse at an end of the SFT, and is modelled by polynomials.
     """
     series, stages = transform.series, search.stages_for(work.bins)
-    squared_weights = search.to_series(work, level, stages, series)
+    search.pad_series(work.bins, stages, series)
     peak_power = transform_power(series, stages, transform.twiddles)
-    if peak_power > transform.loud * squared_weights:
+    # An impulse's gain is its power in the transform, divided by the sum of the squared weights.
+    if peak_power > transform.loud * level * squared_weights:
         time = search.impulse_time(series, stages, peak_power)
         is_far_from_ends = min(time, 1 - time) * work.bins > 1 + degree / 3
         return Disturbance(IMPULSE if is_far_from_ends else POLYNOMIAL, 0j, time)

@@ -9,7 +9,7 @@ from splinter._estimator import noise_rules as rules
 from splinter._estimator.noise_work import MARGIN, POWER, RESIDUAL, SHAPE, WEIGHT, Work, squared
 from splinter._estimator.small_fft import FEWEST_STAGES, SERIES, SERIES_POWER, place_of, point_at
 from splinter._jit import helper
-from splinter._jit.lanes import DOUBLES, complex_at, filled, real_at, store, total
+from splinter._jit.lanes import DOUBLES, filled, store
 
 NOTHING, POLE, OWN_POLE, POLYNOMIAL, IMPULSE = range(5)
 
@@ -75,19 +75,10 @@ def stages_for(bins: int) -> int:
 
 
 @helper
-def to_series(work: Work, level: float, stages: int, series: np.ndarray) -> float:
-    """Copy the weighted residuals into the FFT's input. Returns the sum of the squared weights.
-
-    An impulse's gain is `level` times its power in the transform, divided by that sum.
-    """
-    rows, factor, squares = work.rows, 1 / math.sqrt(level), filled(0.0)
-    for j in range(0, work.bins, DOUBLES):
-        weight = real_at(rows, WEIGHT, j)
-        store(series, SERIES, j, complex_at(rows, RESIDUAL, j) * (weight * factor))
-        squares += weight * weight
-    for j in range((work.bins + DOUBLES - 1) // DOUBLES * DOUBLES, 1 << (stages - 1), DOUBLES):
+def pad_series(bins: int, stages: int, series: np.ndarray) -> None:
+    """Fill the FFT's input with zeros, from the end of the residuals to half of its length."""
+    for j in range((bins + DOUBLES - 1) // DOUBLES * DOUBLES, 1 << (stages - 1), DOUBLES):
         store(series, SERIES, j, filled(0j))
-    return total(squares)
 
 
 @helper

@@ -133,6 +133,7 @@ def project_out(
 ) -> tuple[float, Projection]:
     """Project an orthogonal pair out of the residuals and the shape. Also returns its gain.
 
+    The residuals must be orthogonal to the shape, as `remove_signal` leaves them.
     `term_at` is `complex_at`, or `real_at` for real terms, which take half the work.
     """
     rows = work.rows
@@ -153,7 +154,10 @@ def project_out(
     second_in_residual = complex_total(second_residual * second_inverse)
     first_in_shape = complex_total(first_shape * first_inverse)
     second_in_shape = complex_total(second_shape * second_inverse)
-    norm, overlap = filled(0.0), filled(0j)
+    # The overlap of shape and residuals was zero, and loses what each term held of both.
+    overlap = -first_in_shape.conjugate() * complex_total(first_residual)
+    overlap -= second_in_shape.conjugate() * complex_total(second_residual)
+    norm = filled(0.0)
     for j in range(0, work.bins, DOUBLES):
         first, second = term_at(rows, row, j), term_at(rows, row + 2, j)
         residual, shape = complex_at(rows, RESIDUAL, j), complex_at(rows, SHAPE, j)
@@ -162,5 +166,4 @@ def project_out(
         store(rows, RESIDUAL, j, residual)
         store(rows, SHAPE, j, shape)
         norm += power_of(shape)
-        overlap += conj(shape) * residual
-    return gain, Projection(total(norm), complex_total(overlap))
+    return gain, Projection(total(norm), overlap)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splinter._estimator import noise_rules as rules
+from splinter._estimator.small_fft import SERIES
 from splinter._jit import helper
 from splinter._jit.lanes import (
     DOUBLES,
@@ -22,6 +23,7 @@ from splinter._jit.lanes import (
     joined,
     larger,
     power_of,
+    prefetch,
     real_at,
     store,
     total,
@@ -89,11 +91,15 @@ def prepare(work: Work) -> None:
 
 
 @helper
-def load(work: Work, values: np.ndarray, is_first_round: bool) -> Projection:
-    """Weight a queued sample's data and shape. The data are the first residuals."""
+def load(work: Work, values: np.ndarray, is_first_round: bool) -> tuple[Projection, float]:
+    """Weight a queued sample's data and shape. Also returns the sum of the squared weights.
+
+    The data are the first residuals.
+    """
     rows, bins, norm, overlap = work.rows, work.bins, filled(0.0), filled(0j)
-    weights = INSIDE if is_first_round else WEIGHT
+    weights, squares = INSIDE if is_first_round else WEIGHT, filled(0.0)
     for j in range(0, bins, DOUBLES):
+        prefetch(values, 4 * (bins + j))  # the next sample in the queue
         weight = real_at(rows, weights, j)
         data = joined(doubles_at(values, j), doubles_at(values, bins + j))
         shape = joined(doubles_at(values, 2 * bins + j), doubles_at(values, 3 * bins + j))
@@ -104,18 +110,23 @@ def load(work: Work, values: np.ndarray, is_first_round: bool) -> Projection:
         store(rows, SHAPE, j, shape)
         norm += power_of(shape)
         overlap += conj(shape) * data
-    return Projection(total(norm), complex_total(overlap))
+        squares += weight * weight
+    return Projection(total(norm), complex_total(overlap)), total(squares)
 
 
 @helper
-def remove_signal(work: Work, amplitude: complex) -> tuple[float, float]:
-    """Take this much of the shape from the residuals. Returns their total and greatest power."""
+def remove_signal(work: Work, amplitude: complex, series: np.ndarray) -> tuple[float, float]:
+    """Take this much of the shape from the residuals. Returns their total and greatest power.
+
+    The residuals, weighted once more, also go into `series` for the FFT that looks for an impulse.
+    """
     rows, summed, peak = work.rows, filled(0.0), filled(0.0)
     for j in range(0, work.bins, DOUBLES):
         residual = complex_at(rows, RESIDUAL, j) - amplitude * complex_at(rows, SHAPE, j)
         power = power_of(residual)
         store(rows, RESIDUAL, j, residual)
         store(rows, POWER, MARGIN + j, power)
+        store(series, SERIES, j, residual * real_at(rows, WEIGHT, j))
         summed += power
         peak = larger(peak, power)
     return total(summed), greatest(peak)
