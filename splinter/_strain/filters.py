@@ -34,13 +34,23 @@ class Spectrum(NamedTuple):
 
 def fine_spectrum(bins: np.ndarray, first_bin: int, length: float) -> Spectrum:
     """The rms of complex64 bins in narrow cells."""
-    skipped = max(math.ceil(LOWEST_HERTZ * length) - first_bin, 0)
+    starts, width = fine_cells(first_bin, first_bin + len(bins), length)
+    skipped = starts[0] - first_bin if len(starts) else 0
+    level = cell_levels(bins[skipped : skipped + len(starts) * width], width)
+    return Spectrum((starts + width / 2) / length, level)
+
+
+def fine_cells(first_bin: int, end_bin: int, length: float) -> tuple[np.ndarray, int]:
+    """The first bin of each narrow cell in a band, and the number of bins in a cell."""
     width = max(round(CELL_HERTZ * length), CELL_BINS)
-    count = max(len(bins) - skipped, 0) // width
-    parts = bins[skipped : skipped + count * width].view(np.float32).reshape(count, 2 * width)
-    power = np.einsum("ij,ij->i", parts, parts, dtype=float) / width
-    centres = first_bin + skipped + width * (np.arange(count) + 0.5)
-    return Spectrum(centres / length, np.sqrt(power))
+    lowest = max(math.ceil(LOWEST_HERTZ * length), first_bin)
+    return np.arange(lowest, end_bin - width + 1, width), width
+
+
+def cell_levels(bins: np.ndarray, width: int) -> np.ndarray:
+    """The rms of each `width` complex64 bins in turn."""
+    parts = bins.view(np.float32).reshape(-1, 2 * width)
+    return np.sqrt(np.einsum("ij,ij->i", parts, parts, dtype=float) / width)
 
 
 def filtered_bands(fine: Spectrum, anti_alias: float = math.inf) -> Bands:
@@ -67,9 +77,15 @@ def _floor(fine: Spectrum) -> Spectrum:
     cell = np.floor(np.log(fine.hertz / fine.hertz[-1]) / math.log(STEP) - 1e-9)
     cuts = np.flatnonzero(np.diff(cell)) + 1
     hertz = np.array([part.mean() for part in np.split(fine.hertz, cuts)])
-    level = np.array([np.median(part) for part in np.split(fine.level, cuts)])
+    level = np.array([_median(part) for part in np.split(fine.level, cuts)])
     # A running minimum and then a running maximum remove narrow peaks, and keep slopes and dips.
     return Spectrum(hertz, _around(_around(level, BUMP_CELLS).min(1), BUMP_CELLS).max(1))
+
+
+def _median(values: np.ndarray) -> float:
+    """np.median would import numpy.ma, which takes longer than the whole search."""
+    ordered = np.sort(values)
+    return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
 
 
 def _around(values: np.ndarray, width: int) -> np.ndarray:
@@ -81,7 +97,7 @@ def _end_of_high_pass(floor: Spectrum) -> float | None:
     """No detector's noise rises faster than the frequency, as shot noise does."""
     hertz, level = floor
     is_low = hertz < 60
-    bucket = np.median(level[~is_low][:12]) if not is_low.all() else level[-1]
+    bucket = _median(level[~is_low][:12]) if not is_low.all() else level[-1]
     has_wall = level[is_low].max(initial=0) > 1.5 * bucket
     # A seismic wall falls at least as fast as f^-1.5 up to 30 Hz. Simulated noise may be flat.
     gentlest = (
