@@ -17,6 +17,7 @@ from splinter._locations import cache_folder
 # The span that every shipped table covers: 2000 to the end of 2039.
 FIRST_GPS, LAST_GPS = 630720013, 1893024013
 BODIES = ("earth", "sun")
+_CHUNK_BYTES = 1 << 16
 _first_folders: list[Path] = []
 _added: dict[tuple[str, str], np.ndarray] = {}
 
@@ -70,14 +71,15 @@ def binary_table(body: str, name: str) -> bytes:
 
 def _as_binary(table: np.ndarray, file_name: str) -> bytes:
     """A .npy file with a checksum after it, which numpy passes over."""
+    table = np.ascontiguousarray(table)
     np.save(content := io.BytesIO(), table)
-    return content.getvalue() + _checksum(table, file_name)
+    checksum = crc(table, _first_checksum(table, file_name))
+    return content.getvalue() + checksum.to_bytes(8, "little")
 
 
-def _checksum(table: np.ndarray, file_name: str) -> bytes:
+def _first_checksum(table: np.ndarray, file_name: str) -> int:
     """The file's name counts too, so that one ephemeris cannot pass for another."""
-    what = f"{file_name} {table.shape} {table.dtype} {table.flags.c_contiguous}"
-    return crc(np.ascontiguousarray(table), crc(what.encode())).to_bytes(8, "little")
+    return crc(f"{file_name} {table.shape} {table.dtype} {table.flags.c_contiguous}".encode())
 
 
 @cache
@@ -116,12 +118,15 @@ def _read_checked(path: Path, may_lack_checksum: bool = False) -> np.ndarray | N
     # numpy raises all of these for a damaged header.
     with suppress(OSError, ValueError, EOFError, SyntaxError, TypeError, TokenError):
         mapped = np.load(path, mmap_mode="r")
+        checksum = _first_checksum(mapped, path.name)
+        # Reading through the map would keep the whole table in memory, and a run uses few rows.
         with open(path, "rb") as file:
-            file.seek(mapped.offset + mapped.nbytes)
+            file.seek(mapped.offset)
+            for at in range(0, mapped.nbytes, _CHUNK_BYTES):
+                checksum = crc(file.read(min(_CHUNK_BYTES, mapped.nbytes - at)), checksum)
             stored = file.read()
-        table = np.asarray(mapped)
-        if stored == _checksum(table, path.name) or (may_lack_checksum and not stored):
-            return table
+        if stored == checksum.to_bytes(8, "little") or (may_lack_checksum and not stored):
+            return np.asarray(mapped)
     return None
 
 
