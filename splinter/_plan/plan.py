@@ -1,9 +1,8 @@
 """The plan: check every input, let each step plan its tasks, and find which are done."""
 
-from collections.abc import Iterator
 from contextlib import nullcontext
 from functools import cached_property
-from itertools import chain
+from itertools import chain, repeat
 from pathlib import Path
 
 from splinter._config.config import Config
@@ -25,7 +24,7 @@ from splinter._steps.step import Step
 from splinter._steps.task import Task
 from splinter._store import batches, clean, history, layout, sources
 from splinter._store.clashes import refuse_clashes
-from splinter._store.ownership import Published, is_ours
+from splinter._store.ownership import is_ours
 from splinter._strain.index_saving import saving_as_it_grows
 from splinter._strain.spans import load_strain, strain_segments
 from splinter._targets.staleness import warn_of_stale
@@ -37,13 +36,15 @@ class Plan(Planning):
     def pending(self) -> list[Task]:
         return [task for task in self.tasks if not task.done]
 
-    def published(self, task: Task) -> Iterator[Published]:
-        yield from registry.step_named(task.step).published(task, self)
-
     @cached_property
     def writers(self) -> dict[str, Task]:
         """The task that writes each published file."""
-        return {file.name: task for task in self.tasks for file in self.published(task)}
+        return {
+            file.name: task
+            for step in self.steps
+            for task in self.of_step(step.name)
+            for file in step.published(task, self)
+        }
 
     def compiled_modules(self) -> list[str]:
         """The modules whose machine code the run needs."""
@@ -116,7 +117,7 @@ def make_plan(
             step.complete(task, plan)
         if step.publishes or any((config.output / name).exists() for name in step.folders):
             pending = [task for task in tasks if not task.done]
-            to_publish[step.name] = chain.from_iterable(map(plan.published, pending))
+            to_publish[step.name] = chain.from_iterable(map(step.published, pending, repeat(plan)))
     refuse_clashes(config.output, to_publish)
     return plan
 

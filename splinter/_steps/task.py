@@ -72,15 +72,11 @@ class Workplace(NamedTuple):
         """Where one of the user's files can be read on this machine."""
         return str(self.output / self.links[path]) if path in self.links else path
 
-    def withdraw_outdated(self) -> None:
-        """Remove the published files that no longer agree with this task's own."""
+    def finish(self, names: Iterable[str]) -> None:
+        """End a task that has published these files: remove those it outdates, write a receipt."""
         for file in self.outdates:
             if is_ours(self.output, file):
                 (self.output / file.name).unlink()
-
-    def finish(self, names: Iterable[str]) -> None:
-        """End a task that has published these files, by writing its receipt."""
-        self.withdraw_outdated()
         receipt = Receipt(self.output)
         for name in names:
             receipt.add(name)

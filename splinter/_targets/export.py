@@ -9,6 +9,7 @@ the orthometric Shapiro series, FB2 onwards) or that CWInPy would apply again (g
 import math
 from decimal import Decimal
 
+from splinter._targets.relativity import SUN_SECONDS
 from splinter._timing.target import (
     BT,
     DAY,
@@ -21,7 +22,6 @@ from splinter._timing.target import (
     Timing,
 )
 
-SUN_SECONDS = 4.925490947641267e-6  # G M / c^3
 STAND_IN_EPHEMERIS = "DE421"  # replaces an ephemeris that the samplers do not have
 
 

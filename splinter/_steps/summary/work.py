@@ -71,10 +71,9 @@ def summarise(spec: SummarySpec, place: Workplace) -> None:
 
     current = {name for path in run.gathers for name in receipts.listed(output / path) or ()}
     receipts.withdraw_others(output, current)
-    place.withdraw_outdated()
     history.record(output, spec.record)
-    (output / layout.INCOMPLETE).unlink(missing_ok=True)
     place.finish(written)
+    (output / layout.INCOMPLETE).unlink(missing_ok=True)  # only once no outdated file is left
 
 
 def _read_archives(output: Path, run: Summarised) -> tuple[list[StreamKey], np.ndarray, list[str]]:
