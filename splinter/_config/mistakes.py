@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from splinter._config.plainly_right import is_plainly_right
 from splinter._config.schema import Schema, types_of
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ _BOUNDS = {"minimum": "at least", "exclusiveMinimum": "more than", "maximum": "a
 
 
 def mistakes(values: object, schema: Schema) -> Iterator[tuple[ValuePath, str]]:
-    if values == {} and "required" not in schema:  # as when there is no site file
+    if is_plainly_right(values, schema):
         return
     from jsonschema import Draft202012Validator  # slow to import, and no job needs it
 

@@ -145,6 +145,7 @@ def test_the_callers_values_are_left_as_they_were():
             "yaml",
         ),
         ("import splinter._config.checking as c; c.check_settings({}, 'site')", "jsonschema"),
+        (f"import splinter._config.config as c; c.check_settings({LEAST}, 'config')", "jsonschema"),
         ("import splinter._workflow.job, splinter._config.config", "jsonschema"),
     ],
 )
