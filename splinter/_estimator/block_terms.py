@@ -92,7 +92,7 @@ def squared(value: complex) -> float:
 
 
 @helper
-def times(value: complex, factor: float) -> complex:
+def times(value: complex, factor: float | np.float32) -> complex:
     """numba would make the factor complex, which doubles the work."""
     return complex(value.real * factor, value.imag * factor)
 

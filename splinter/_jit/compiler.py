@@ -9,6 +9,7 @@ import gc
 import importlib
 import os
 import sys
+from collections.abc import Callable
 from functools import partial
 from operator import attrgetter
 from typing import BinaryIO
@@ -145,11 +146,11 @@ def _skip_numbas_machine_code() -> None:
     setattr(codegen.JITCPUCodegen, "set_env", lambda *_: None)  # noqa: B010
 
 
-def _warm_up() -> None:
+def _warm_up(njit: Callable[..., Callable[..., object]]) -> None:
     """Make numba load its tables, and compile its own `min` and `max`, once for all batches."""
     sys.modules["scipy"] = None  # type: ignore[assignment]  # numba would load it just for BLAS
     for kind in (types.int64, types.float64):
-        numba.njit((kind, kind), **_OPTIONS)(lambda one, other: min(one, other) + max(one, other))
+        njit((kind, kind))(lambda one, other: min(one, other) + max(one, other))
     gc.freeze()
     gc.set_threshold(30_000, 1, 1)  # numba makes millions of objects, so collect seldom
     gc.enable()
@@ -174,7 +175,7 @@ def main() -> None:
     with os.fdopen(os.dup(1), "wb") as output:
         os.dup2(2, 1)  # anything that is printed goes to stderr, and not among the code
         decorators.njit = partial(numba.njit, **_OPTIONS)
-        _warm_up()
+        _warm_up(decorators.njit)
         for line in sys.stdin:
             _compile_batch(line.split(), output)
 
