@@ -145,7 +145,7 @@ def test_the_callers_values_are_left_as_they_were():
             "yaml",
         ),
         ("import splinter._config.checking as c; c.check_settings({}, 'site')", "jsonschema"),
-        (f"import splinter._config.config as c; c.check_settings({LEAST}, 'config')", "jsonschema"),
+        (f"import splinter._config.config as c; c.config_from_mapping({LEAST})", "jsonschema"),
         ("import splinter._workflow.job, splinter._config.config", "jsonschema"),
     ],
 )
