@@ -33,9 +33,9 @@ class InMemory(Interpolation):
         self.bins: dict[int, Bins] = {}
         self.noise = np.concatenate([self._slab(*slab).noise for slab in self.slabs], axis=1)
 
-    def _read(self, snapshots: list[Snapshot], ranges: np.ndarray, width: int) -> Bins:
+    def read(self, snapshots: list[Snapshot], ranges: np.ndarray, width: int) -> Bins:
         if snapshots[0].start_ns not in self.bins:
-            self.bins[snapshots[0].start_ns] = super()._read(snapshots, ranges, width)
+            self.bins[snapshots[0].start_ns] = super().read(snapshots, ranges, width)
         return self.bins[snapshots[0].start_ns]
 
     def microseconds(self) -> float:

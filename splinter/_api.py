@@ -98,6 +98,17 @@ class Results:
         with _as_splinter_error():
             return list(iterate_limits(Path(self.output)))
 
+    @cached_property
+    def search(self) -> list[dict[str, Any]]:
+        """The rows of search.csv."""
+        from splinter._steps.verdicts.table import SEARCH, iterate_search
+
+        self._check_unchanged(SEARCH.name)
+        if not Path(self.output, SEARCH.name).exists():
+            raise SplinterError(f"{self.output}: holds no {SEARCH.name}. Run with `search` on")
+        with _as_splinter_error():
+            return list(iterate_search(Path(self.output)))
+
     @property
     def notes(self) -> list[str]:
         """The run's warnings and skipped inputs."""
@@ -169,6 +180,7 @@ def interpolate(
     batch_size: int | None = None,
     limits: bool | Mapping[str, object] = False,
     sky_shifts: int | None = None,
+    search: bool | Mapping[str, object] = False,
     report: bool = False,
     threads: int = 1,
     progress: bool = False,

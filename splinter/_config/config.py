@@ -31,6 +31,7 @@ class Source(NamedTuple):
     channel: str | None
     quality: str | None
     valid_band: list[float] | None  # in Hz
+    lines: list[Path]  # lists of known lines
 
 
 class Recipe(NamedTuple):
@@ -171,6 +172,7 @@ def _source(entry: Settings, base: Path, place: str) -> Source:
         Source,
         {"sfts": [], "strain": []} | entry,
         segments=_path(base, entry["segments"]) if entry["segments"] else None,
+        lines=[_path(base, name) for name in entry["lines"]],
         taper=_taper(entry["window"], f"{place}.window"),
     )
 

@@ -5,6 +5,8 @@ import numpy as np
 from splinter._samples import KEPT, NO_PHASE, VETOED_AMPLITUDE, VETOED_SIGMA
 
 STALE, UNCERTAIN_MODEL = "stale", "uncertain_model"
+KNOWN_LINE = "known_line"
+LINE_SHARE = 0.1  # of a detector's samples that must lie on a listed line, for that flag
 FILTERED, NOT_STRAIN = "filtered", "not_strain"
 FILTERED_MESSAGE = (
     "the spectrum shows that a filter has cut the data at this frequency, and any signal with "

@@ -14,6 +14,7 @@ from splinter._plan.coverage import nothing_to_compute, targets_in_band
 from splinter._plan.data import find_segments
 from splinter._plan.ephemerides import check_coverage, load_ephemerides, with_added
 from splinter._plan.filtered_sfts import warn_of_filtered
+from splinter._plan.lines import load_lines, warn_of_lines
 from splinter._plan.losses import contents_of, note_losses
 from splinter._plan.targets import load_targets, warn_of_doubts, warn_of_forced_shape
 from splinter._plan.times import warn_of_unlikely_times
@@ -129,6 +130,7 @@ def _check_inputs(
     findings, steps = Findings(config.skip_bad_inputs), registry.all_steps()
     warn_of_unlikely_times(config, findings)
     ephemerides = load_ephemerides(config, findings)
+    lines = load_lines(config, findings)
     targets = with_added(load_targets(config, findings), ephemerides)
     for step in steps if not findings.problems else ():
         step.check(config, targets, findings)
@@ -155,11 +157,12 @@ def _check_inputs(
     note_losses(before, contents, from_strain, findings)
     in_band = targets_in_band(targets, segments, extent, config, findings)
     warn_of_filtered(in_band, given, extent, config, findings)
+    warn_of_lines(in_band, lines, segments, config, findings)
     warn_of_doubts(in_band, findings)
     warn_of_stale(in_band, config.science.harmonics, extent, findings)
     warn_of_forced_shape(in_band, config, max(span.length for span in spans), extent, findings)
     shared = batches.assign(targets, config.output, config.batch_size)
-    return Plan(config, findings, targets, segments, contents, shared, strain, read_data, steps)
+    return Plan(config, findings, targets, segments, contents, shared, strain, read_data, steps, lines)
 
 
 def _verify_sfts(spans: list[Span], findings: Findings, show: bool) -> None:

@@ -15,6 +15,7 @@ from splinter._targets.candidates import read_candidates
 from splinter._targets.doubts import Doubt
 from splinter._targets.origin import Notify
 from splinter._targets.par_file import read_entries
+from splinter._targets.peaks import is_peaks_file, read_peaks
 from splinter._targets.solution import read_par
 from splinter._timing.target import DAY, MIXED_THRESHOLD, Target
 
@@ -94,6 +95,10 @@ def _read(path: Path, config: Config, findings: Findings) -> list[Target]:
 
 def _read_either_form(path: Path, config: Config, notify: Notify) -> list[Target]:
     if path.suffix.lower() != ".par":
+        if is_peaks_file(path):
+            if not (peaks := read_peaks(path, list(config.ephemerides))):
+                notify("its search found no outlier")
+            return peaks
         if (candidates := read_candidates(path, notify, config.ephemerides)) is not None:
             if config.science.harmonics != [2.0]:
                 notify("candidates are analysed at their own frequency only, labelled 2f")

@@ -5,10 +5,11 @@ orientation and the normal matrix. Each offset that is resolved adds one degree 
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chndtr
+
+from splinter._search.found import Efficiency
 
 CONFIDENCE = 0.95
 _EFFICIENCY = 0.99  # the share of a signal's 2F that the time series keeps
@@ -18,16 +19,12 @@ _PSI = (np.arange(3) + 0.5) * math.pi / 6
 _SNRS = np.linspace(0, 30, 301)
 
 
-class Efficiency(NamedTuple):
-    h0: list[float]
-    found: list[float]
-
-
 def efficiency(
     normals: np.ndarray, levels: np.ndarray, threshold: float, root: np.ndarray
-) -> Efficiency:
-    """`normals` are pp, cc and pc for a unit h0 at even frequencies, and `root` is the metric's.
+) -> tuple[np.ndarray, np.ndarray]:
+    """Values of h0, and the share found at each.
 
+    `normals` are pp, cc and pc for a unit h0 at even frequencies, and `root` is the metric's.
     A signal at each frequency must rise above its own of `levels`, which are at least `threshold`.
     """
     pp, cc, pc = normals[:, :, None]
@@ -43,14 +40,16 @@ def efficiency(
     handicap = (np.sqrt(levels) - math.sqrt(threshold))[:, None]
     h0 = math.sqrt(threshold) / np.median(snr) * np.geomspace(0.3, 30, 120)
     found = [float(np.interp(one * snr - handicap, _SNRS, chances).mean()) for one in h0]
-    return Efficiency(h0.tolist(), found)
+    return h0, np.array(found)
 
 
-def upper_limit(parts: list[Efficiency], shares: list[float]) -> float:
-    """The h0 at which 95% are found, over parts of a region. NaN if that is never reached."""
+def upper_limit(parts: list[Efficiency]) -> float:
+    """The h0 at which 95% are found, over equal slices. NaN if that is never reached."""
+    if not (parts := [part for part in parts if part.covered]):
+        return math.nan
     h0 = np.unique(np.concatenate([part.h0 for part in parts]))
     each = [np.interp(h0, part.h0, part.found, left=0) for part in parts]
-    found = np.average(each, axis=0, weights=shares)
+    found = np.average(each, axis=0, weights=[part.covered for part in parts])
     if found[-1] < CONFIDENCE:
         return math.nan
     return float(np.interp(CONFIDENCE, found, h0))

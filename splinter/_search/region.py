@@ -94,15 +94,15 @@ class Region(NamedTuple):
             timing = timing._replace(ra=ra, dec=dec)
         return timing
 
+    def slice_centres(self, count: int) -> list[float]:
+        """The offsets in frequency of so many equal bands."""
+        return [self.half_widths[FREQUENCY] * ((2 * n + 1) / count - 1) for n in range(count)]
+
+    def narrowed(self, count: int) -> "Region":
+        """To the width of one of so many bands."""
+        frequency, f1dot, f2dot, east, north = self.half_widths
+        return self._replace(half_widths=(frequency / count, f1dot, f2dot, east, north))
+
     def slices(self, count: int) -> list["Region"]:
-        """The region cut into equal bands of frequency."""
-        if count == 1:
-            return [self]
-        whole, *others = self.half_widths
-        half = whole / count
-        centres = -whole + half * (2 * np.arange(count) + 1)
-        widths = (half, others[0], others[1], others[2], others[3])
-        return [
-            self._replace(timing=self.moved((centre, 0, 0, 0, 0)), half_widths=widths)
-            for centre in centres
-        ]
+        timings = (self.moved((centre, 0, 0, 0, 0)) for centre in self.slice_centres(count))
+        return [self.narrowed(count)._replace(timing=timing) for timing in timings]

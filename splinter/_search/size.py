@@ -19,6 +19,7 @@ CELL_BINS = 16  # of the spectrum, in the narrowest cell of a coherent scan
 LEAST_CELLS = 128  # whose maxima set a threshold
 WIDEST_SKY = 0.1  # radians. The antenna patterns are those of the centre
 MOST_BYTES = 1.2e9  # in a task, beyond what any job takes
+_SPARE_BINS, _MOST_SPARE_HERTZ = 128, 0.5  # are read beyond the margin, to measure the noise
 _MOST_OFF_SOURCE = 0.02  # Hz: how far from the centre a narrow region's noise is measured
 _WIDEST_SLICE = 0.25  # Hz. Pass 3 judges each SFT at a slice's centre
 _SLICE_POINTS = 1 << 22
@@ -28,7 +29,7 @@ _SAMPLE_SECONDS = 2e-7
 _SFT_SECONDS = 1e-4
 
 
-class Data(NamedTuple):
+class SftCounts(NamedTuple):
     """What the size of a search depends on, of its SFTs."""
 
     detectors: tuple[str, ...]
@@ -57,12 +58,18 @@ def noise_half_band(region: Region) -> float:
     return max(region.half_widths[FREQUENCY], wanted)
 
 
-def sampling_of(region: Region, data: Data) -> Sampling:
+def sampling_of(region: Region, data: SftCounts) -> Sampling:
     reach = noise_half_band(region) + region.drift(region.half_widths)
     reach += min(4 * MOST_SEGMENTS / region.duration, _MOST_OFF_SOURCE)
     # At this rate nothing that is read folds back into the band.
     rate = 2 * reach + region.sweep(data.longest) + 2 * (MARGIN_BINS + 2) / data.shortest
     return Sampling(reach, math.ceil(rate * region.duration), 3 + int(4 * reach * data.longest))
+
+
+def read_half_band(region: Region, data: SftCounts, length: float) -> float:
+    """The Hz that are read on each side of the centre, in SFTs of this length."""
+    spare = min(_SPARE_BINS / length, _MOST_SPARE_HERTZ)
+    return sampling_of(region, data).reach + (MARGIN_BINS + 2) / length + spare
 
 
 def piece_sizes(region: Region, grid: Grid) -> tuple[int, int, int, int]:
@@ -81,7 +88,7 @@ def _smooth_number(least: int) -> int:
     return min(odd << max(math.ceil(math.log2(least / odd)), 0) for odd in (1, 3, 5))
 
 
-def size_of(region: Region, data: Data, mismatch: float, most_templates: float) -> Size:
+def size_of(region: Region, data: SftCounts, mismatch: float, most_templates: float) -> Size:
     """The plan of a search, for data without gaps. Raises an error if it is past a limit."""
     _check_sky(region)
     blocks = _plain_blocks(region, data.detectors)
@@ -104,10 +111,7 @@ def size_of(region: Region, data: Data, mismatch: float, most_templates: float) 
     points = math.ceil(band / useful) * length * padding * grid.templates / grid.counts[FREQUENCY]
     scanning = points * _POINT_SECONDS * (1.5 if grid.counts[F1DOT] > 4 else 4)
     slices = _slice_count(region, scanning)
-    narrowed = region._replace(
-        half_widths=(region.half_widths[FREQUENCY] / slices, *region.half_widths[1:])
-    )
-    sampling = sampling_of(narrowed, data)
+    sampling = sampling_of(region.narrowed(slices), data)
     apart = len(data.detectors) if region.has_sky else 1
     held = 2 * sampling.reach * region.duration
     memory = 16 * (apart * (sampling.points + 3 * held) + sampling.points + held) + 1e8

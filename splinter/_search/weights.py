@@ -7,7 +7,6 @@ import numpy as np
 
 from splinter._estimator.windows import plateau
 
-SPARE_BINS = 128  # are read on each side of a search's band, to measure the noise
 MOST_SFTS = 192  # share one spectrum: four days of the usual length
 _LINE_SIGMAS = 4.5
 _CLIP = 5.0  # a bin counts for at most this many times the mean power, in an SFT's level

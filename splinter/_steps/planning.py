@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from splinter._config.config import Config
 from splinter._errors import Findings
+from splinter._io.lines import Bands
 from splinter._io.sft import NANO
 from splinter._io.snapshots import Segments, Span
 from splinter._steps.task import Task
@@ -42,6 +43,7 @@ class Planning:
     strain: Strain
     read_data: bool  # whether stored data are to be read in full, to verify them
     steps: list["Step"]
+    lines: dict[str, Bands] = field(default_factory=dict)  # each detector's known lines
     tasks: list[Task] = field(default_factory=list)  # each after those that it needs
     find_made: FindMade | None = None  # set by the step that makes SFTs
 

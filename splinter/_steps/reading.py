@@ -1,7 +1,7 @@
 """What the steps that fit signals in SFTs have in common: their data, names, costs and reuse."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
@@ -10,7 +10,7 @@ from splinter._estimator.science import Science
 from splinter._io import results, sft
 from splinter._io.checksum import digest
 from splinter._io.sft import NANO
-from splinter._io.snapshots import Snapshot, Span
+from splinter._io.snapshots import Band, Snapshot, Span
 from splinter._samples import SAMPLE
 from splinter._steps.task import LEAST_SECONDS, Cost, Reads, Task, Workplace
 from splinter._store import layout
@@ -70,16 +70,24 @@ def divide_time(segments: Sequence[Sequence[Span]], config: "Config") -> list[li
     return parts
 
 
+def bands_within(
+    bands: Iterable[Band], reach: Reach, science: Science, start: float, end: float
+) -> set[Band]:
+    """Those that some signal can touch between these GPS times."""
+    lowest, highest = reach.between(start, end)
+    wanted = set()
+    for length, first, last in bands:
+        margin = science.half_band(length) + 2
+        is_near = (highest >= (first - margin) / length) & (lowest <= (last + margin) / length)
+        if first < last and is_near.any():
+            wanted.add((length, first, last))
+    return wanted
+
+
 def within_reach(spans: list[Span], reach: Reach, science: Science) -> list[Span]:
     """The spans, with only those of their bands that some signal can touch."""
-    lowest, highest = reach.between(spans[0].start_ns / NANO, spans[-1].end_ns / NANO)
     bands = {band for span in spans for band in span.bands()}
-    wanted = set()
-    for length, first, end in bands:
-        margin = science.half_band(length) + 2
-        is_near = (highest >= (first - margin) / length) & (lowest <= (end + margin) / length)
-        if first < end and is_near.any():
-            wanted.add((length, first, end))
+    wanted = bands_within(bands, reach, science, spans[0].start_ns / NANO, spans[-1].end_ns / NANO)
     if wanted == bands:
         return spans
     return [cut for span in spans if (cut := span.keeping(wanted))]
@@ -153,12 +161,17 @@ def has_result(task: Task, data: Data, config: "Config") -> bool:
         return False
     if bad_sfts == 0:
         return True
+    return are_still_bad(results.Result(path).bad_sfts, data, config)
+
+
+def are_still_bad(bad_sfts: list[results.BadSft], data: Data, config: "Config") -> bool:
+    """Whether the SFTs that a task skipped would be skipped again."""
     if not config.skip_bad_inputs:
         return False
     # A mended SFT has the header that its damaged copy had, so only reading it can tell.
-    skipped = {(bad.start_ns, bad.first_bin) for bad in results.Result(path).bad_sfts}
+    skipped = {(bad.start_ns, bad.first_bin) for bad in bad_sfts}
     try:
-        snapshots, _ = data.locate(Workplace(config.output, path, 1, {}, []))
+        snapshots, _ = data.locate(Workplace(config.output, config.output, 1, {}, []))
     except (SplinterError, OSError):  # a damaged SFT was deleted, so that it is made again
         return False
     blocks = (block for snapshot in snapshots for block in snapshot.blocks)

@@ -14,6 +14,8 @@ MODULES = {
     "sky_shifts": "splinter._steps.sky_shifts",
     "summary": "splinter._steps.summary",
     "limits": "splinter._steps.limits",
+    "search": "splinter._steps.search",
+    "verdicts": "splinter._steps.verdicts",
     "report": "splinter._steps.report",
 }
 

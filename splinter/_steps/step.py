@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from splinter._config.config import Config
     from splinter._report.section import Section
     from splinter._steps.planning import Planning
+    from splinter._timing.reach import Reach
     from splinter._timing.target import Target
 
 Spec = TypeVar("Spec")
@@ -33,6 +34,10 @@ class Step(Generic[Spec]):
 
     def check(self, config: "Config", targets: list["Target"], findings: Findings) -> None:
         """Note the mistakes in its settings, before any data are opened."""
+
+    def wider_reaches(self, planning: "Planning") -> list["Reach"]:
+        """The frequencies that it reads beyond the targets' own, for SFTs to be made of them."""
+        return []
 
     def plan(self, planning: "Planning") -> list[Task[Spec]]:
         """Its tasks, or none if it is switched off. The earlier steps are already planned."""
@@ -70,7 +75,7 @@ class Step(Generic[Spec]):
         return list(self.compiled)
 
     def stored_files(self, output: Path) -> list[Path]:
-        """Its files outside work/ that `clean` may remove once no task `keeps` them."""
+        """Its files, other than results, that `clean` may remove once no task `keeps` them."""
         return []
 
     def describe(self, pending: list[Task[Spec]]) -> list[str]:

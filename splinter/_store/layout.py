@@ -13,6 +13,7 @@ SPEC = "work/jobs/{step}/{job}.json"
 JOB_LOG = "work/jobs/{step}/{job}.log"
 MARKER = "work/jobs/{step}/{job}.done"  # names the tasks that it finished
 BATCH = "work/batches/{batch}.json"
+SFT_LIST = "work/sft_lists/{name}.json"  # the SFTs that some search tasks read
 LINK = "work/links/{link}.sft"
 PIECE = "work/pieces/{piece}.part"  # one SFT of a make_sfts task that has not ended
 BAD_FILE = "work/make_sfts/{finding}.bad"  # beside the results, so that a worker sends it back

@@ -19,7 +19,13 @@ COLUMNS = {
     "tasc": "tasc orbittasc",
     "ecc": "ecc orbitecc eccentricity",
     "argp": "argp orbitargp",
+    "frequency_width": "frequency_width freq_width f0_width",
+    "f1dot_width": "f1dot_width fdot_width f1_width",
+    "f2dot_width": "f2dot_width fddot_width f2_width",
+    "sky_width": "sky_width",
 }
+# Half-widths for a search, with the largest that each may have.
+WIDTHS = {"frequency_width": 10, "f1dot_width": 1e-6, "f2dot_width": 1e-12, "sky_width": 0.1}
 ORBIT = frozenset({"asini", "period", "tp", "tasc", "ecc", "argp"})
 _MEANING = {alias: name for name, aliases in COLUMNS.items() for alias in aliases.split()}
 _STATISTICS = re.compile(

@@ -16,13 +16,14 @@ from splinter._targets.candidate_header import stated_values
 from splinter._targets.candidate_names import (
     COLUMNS,
     ORBIT,
+    WIDTHS,
     is_header,
     is_statistic,
     may_move_phase,
     meaning_of,
 )
 from splinter._targets.doubts import about_ephemerides
-from splinter._timing.target import DAY, EPHEMERIDES, KEPLER, Orbit, Target, Timing
+from splinter._timing.target import DAY, EPHEMERIDES, KEPLER, NO_WIDTHS, Orbit, Target, Timing
 
 _ANGLE = {"": 1.0, "rad": 1.0, "radians": 1.0, "deg": math.pi / 180, "degrees": math.pi / 180}
 _TIME = {"": 1.0, "s": 1.0, "gps": 1.0}
@@ -34,6 +35,8 @@ _UNITS = {
     "asini": _TIME | {"lt-s": 1.0, "ls": 1.0, "lsec": 1.0},
     "f0": {"": 1.0, "hz": 1.0, "1/s": 1.0},
     "ecc": {"": 1.0},
+    "frequency_width": {"": 1.0, "hz": 1.0, "1/s": 1.0},
+    "sky_width": _ANGLE,
 }
 _STATED_TIME = re.compile(r"(?:ref_?time|reference time)\s*[=:]\s*\"?(\d+(?:\.\d+)?)", re.I)
 _STATED_EPHEMERIS = re.compile(r"(?:--ephemEarth[= ]|'earth_ephem':[\s#]*)\S*(DE\d{3})")
@@ -57,8 +60,8 @@ def read_candidates(
     spins = [columns.numbers("f0", 1e-5, 1e5)]
     spins += [columns.numbers(f"f{order}", default=0.0) for order in range(1, max(orders) + 1)]
     targets, ephemeris = [], columns.ephemeris(added)
-    rows = zip(columns.names(), ra, dec, epochs, zip(*spins), columns.orbits())
-    for name, alpha, delta, epoch, spin, (orbit, orbital_frequency) in rows:
+    rows = zip(columns.names(), ra, dec, epochs, zip(*spins), columns.orbits(), columns.widths())
+    for name, alpha, delta, epoch, spin, (orbit, orbital_frequency), widths in rows:
         while not spin[-1]:
             spin = spin[:-1]
         timing = Timing(
@@ -71,7 +74,7 @@ def read_candidates(
             orbit=orbit,
             orbital_frequency=orbital_frequency,
         )
-        targets.append(Target(name, columns.source, timing))
+        targets.append(Target(name, columns.source, timing, widths=widths))
     return targets
 
 
@@ -213,6 +216,13 @@ class _Columns:
     def names(self) -> list[str]:
         stem = Path(self.source).stem
         return [name or f"{stem}-{row:06d}" for row, name in enumerate(self.words("name"), 1)]
+
+    def widths(self) -> list[tuple[float | None, ...]]:
+        """An empty cell leaves the width to the settings."""
+        if not self.unit.keys() & WIDTHS:
+            return [NO_WIDTHS] * len(self.table.rows)
+        columns = (self.numbers(name, 0, most, math.inf) for name, most in WIDTHS.items())
+        return [tuple(w if w < math.inf else None for w in row) for row in zip(*columns)]
 
     def orbits(self) -> list[tuple[Orbit | None, tuple[float, ...]]]:
         orbital = self.unit.keys() & ORBIT

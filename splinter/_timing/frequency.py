@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from splinter._timing.solar import L_B, T_0, TDB_0
 from splinter._timing.target import Timing
 
 
@@ -18,6 +19,13 @@ def spin_at(timing: Timing, time: np.ndarray | float, order: int = 0) -> np.ndar
             step = step + glitch.decaying_f0 * math.pow(rate, order) * np.exp(rate * since)
         value = value + np.where(time >= glitch.epoch, step, 0)
     return value
+
+
+def wave_in_tdb(timing: Timing, time: float) -> list[float]:
+    """The wave's frequency and its two derivatives at a time in TDB, whatever the model's scale."""
+    rate = 1 / (1 - L_B) if timing.tcb else 1.0  # of the model's clock
+    own_time = time + (L_B * (time - T_0) - TDB_0) * rate if timing.tcb else time
+    return [2 * float(spin_at(timing, own_time, n)) * rate ** (n + 1) for n in range(3)]
 
 
 def _series(terms: tuple[float, ...], elapsed: np.ndarray) -> np.ndarray:

@@ -9,6 +9,11 @@ from splinter._timing.target import Timing
 _MOST_DELAY = 600.0  # seconds: the light time to the barycentre, and the offset of TCB
 
 
+def most_delay(timing: Timing) -> float:
+    """How far a time at the pulsar can lie from the GPS time at which it is seen."""
+    return _MOST_DELAY + (2 * abs(timing.orbit.a1) if timing.orbit else 0)
+
+
 def stretch_numbers(
     timing: Timing, detector: str, centres: np.ndarray, lengths: np.ndarray
 ) -> np.ndarray:
@@ -20,7 +25,7 @@ def stretch_numbers(
     edges = np.array([centres - lengths / 2, centres + lengths / 2])
     # An epoch is a time at the pulsar, in the par file's time scale. Only near one do the delays
     # decide on which side of it an edge lies.
-    reach = _MOST_DELAY + (2 * abs(timing.orbit.a1) if timing.orbit else 0)
+    reach = most_delay(timing)
     is_near = np.searchsorted(epochs, edges - reach) < np.searchsorted(epochs, edges + reach)
     if is_near.any():
         delays = evaluate(timing, detector, edges[is_near])

@@ -29,6 +29,16 @@ def evaluate(timing: Timing, detector: str, gps: np.ndarray, harmonic: float = 2
     return Evaluation(out[0], out[1], out[2] % 1)
 
 
+def phase_and_frequency(
+    timing: Timing, detector: str, gps: np.ndarray, harmonic: float = 2.0
+) -> tuple[np.ndarray, np.ndarray]:
+    """The frequency at the detector is the change of phase over less than a cycle."""
+    step = 2.0**-14
+    probes = np.concatenate([gps, gps + step])
+    phase, later = evaluate(timing, detector, probes, harmonic).phase.reshape(2, -1)
+    return phase, (later - phase) % 1 / step
+
+
 @entry
 def _evaluate(
     records: Annotated[np.ndarray, SIGNAL, 1],

@@ -9,7 +9,9 @@ _LIGHT_TIME = 600.0
 
 
 class Reach:
-    def __init__(self, pairs: list[tuple[Timing, float]]) -> None:
+    def __init__(self, pairs: list[tuple[Timing, float]], spare: np.ndarray | float = 0.0) -> None:
+        """`spare` widens each signal's band by so many Hz on each side."""
+        self.spare = spare
         self.harmonic = np.array([harmonic for _, harmonic in pairs])
         self.epoch = np.array([timing.epoch for timing, _ in pairs])
         order = max(len(timing.spin) for timing, _ in pairs)
@@ -31,7 +33,8 @@ class Reach:
         steps = abs(f0) + abs(decaying_f0) + since * (abs(f1) + since * abs(f2) / 2)
         margin = self.doppler * abs(highest) + (highest - lowest) / 4
         np.add.at(margin, owner.astype(int), steps)
-        return self.harmonic * (lowest - margin), self.harmonic * (highest + margin)
+        lowest, highest = self.harmonic * (lowest - margin), self.harmonic * (highest + margin)
+        return lowest - self.spare, highest + self.spare
 
 
 def _doppler(timing: Timing) -> float:

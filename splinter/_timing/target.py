@@ -14,6 +14,7 @@ AU = 499.00478383615643  # light seconds
 MILLIARCSECOND = math.radians(1 / 3.6e6)
 EPHEMERIDES = ("DE200", "DE405", "DE421", "DE430", "DE435", "DE436", "DE440")
 MOST_TERMS = 64  # of the spin and orbital frequency series
+NO_WIDTHS = (None, None, None, None)
 MIXED_THRESHOLD = 0.1  # the sweep, in bins, below which the paper takes a chirp for a sinc
 
 # The forms of orbital delay. KEPLER inverts the Roemer delay exactly, as the F-statistic does.
@@ -148,6 +149,8 @@ class Target(NamedTuple):
     fit: Fit | None = None  # None for a candidate or an injection, whose timing is exact
     star: Star = Star()
     doubts: tuple[str, ...] = ()  # the reader's warnings that the phase may be wrong
+    # A candidate's own half-widths for a search: in frequency, its two derivatives, and the sky.
+    widths: tuple[float | None, ...] = NO_WIDTHS
 
 
 def orbital_speed(timing: Timing) -> float:

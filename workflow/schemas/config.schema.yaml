@@ -82,6 +82,12 @@ properties:
             default: null
             x-argument: valid_band
             x-metavar: LOW HIGH
+          lines:
+            description: >-
+              [Lists of known lines](inputs.md#line-lists). They flag targets, and veto a search's peaks
+            type: [array, string]
+            items: {type: string, minLength: 1}
+            default: []
       H2: *detector
       L1: *detector
       V1: *detector
@@ -329,6 +335,66 @@ properties:
         default: 0
         x-argument: sky_shifts
         x-metavar: N
+  search:
+    description: >-
+      Also [search around each target](search.md), and write `search.csv`. Give `true`, or a mapping
+      with any of the keys below. Widths are half-widths, and are the wave's
+    type: [boolean, object]
+    additionalProperties: false
+    default: false
+    x-argument: search
+    properties:
+      relative:
+        description: >-
+          A pulsar's width in frequency and spin-down, as a share of each. Three standard deviations
+          of the par file's are taken if they are wider
+        type: number
+        minimum: 0
+        maximum: 0.1
+        default: 1.0e-3
+      frequency:
+        description: A width in Hz that replaces it
+        type: [number, "null"]
+        minimum: 0
+        maximum: 10
+        default: null
+      f1dot:
+        description: A width in Hz/s that replaces it
+        type: [number, "null"]
+        minimum: 0
+        maximum: 1.0e-6
+        default: null
+      f2dot:
+        description: The width in the second derivative, in Hz/s²
+        type: number
+        minimum: 0
+        maximum: 1.0e-12
+        default: 0
+      sky:
+        description: The width east and north, in radians
+        type: number
+        minimum: 0
+        maximum: 0.1
+        default: 0
+        x-form: angle
+      mismatch:
+        description: The most of its 2F that a signal may lose on the grid, before it is refined
+        type: number
+        minimum: 0.01
+        maximum: 0.5
+        default: 0.2
+      most_templates:
+        description: A larger grid is searched by a ladder of semicoherent stages, and gives no limit
+        type: number
+        minimum: 1000
+        maximum: 1.0e+13
+        default: 3.0e+10
+      only:
+        description: The names of the targets to search. `null` takes all
+        type: [array, "null"]
+        items: {type: string}
+        minItems: 1
+        default: null
   jobs:
     description: How the work is divided
     type: object

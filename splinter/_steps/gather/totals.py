@@ -10,10 +10,9 @@ from splinter._inference.jumps import Split
 from splinter._inference.stretches import summed
 from splinter._io import spacing
 from splinter._samples import DISTURBED, HOLDS_GLITCH, KEPT, ON_LINE, STATUSES
-from splinter._steps.gather.spec import GatherSpec
 from splinter._steps.sft_times import SftTimes, split_at_glitches
 from splinter._store.stretch_fits import Stretched
-from splinter._timing.phase import evaluate
+from splinter._timing.phase import phase_and_frequency
 from splinter._timing.signals import axes
 from splinter._timing.target import Timing
 
@@ -34,6 +33,13 @@ TOTALS = np.dtype(
 )
 
 
+class Pass3(NamedTuple):
+    detector: str
+    noise: str
+    stream: float | None  # the threshold
+    stream_rule: str
+
+
 class Signal(NamedTuple):
     row: int  # in the interpolate tasks' results
     name: str
@@ -42,7 +48,7 @@ class Signal(NamedTuple):
 
 
 def veto_and_total(
-    signals: list[Signal], samples: np.ndarray, noise: np.ndarray, times: SftTimes, spec: GatherSpec
+    signals: list[Signal], samples: np.ndarray, noise: np.ndarray, times: SftTimes, spec: Pass3
 ) -> tuple[np.ndarray, dict[int, Stretched]]:
     """Mark the vetoed samples in place. Return the totals, and the stretches of those with any."""
     totals = np.zeros(len(signals), TOTALS)
@@ -96,7 +102,7 @@ def _pass_3(
     weights: np.ndarray,
     splits: dict[int, Split],
     times: SftTimes,
-    spec: GatherSpec,
+    spec: Pass3,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each stream's fit after the vetoes, and whether a steady line explains it."""
 
@@ -122,7 +128,7 @@ def _pass_3(
         else:
             fits[rows] = veto(rows, may_stray)
 
-    is_white = spec.science.noise == "white"
+    is_white = spec.noise == "white"
     before = samples["status"].copy() if is_white or splits else np.empty(0)
     fits = veto(slice(None), may_stray=True)
     two_f = answer(fits).two_f
@@ -151,11 +157,7 @@ def _is_line(
 ) -> bool:
     kept = samples["status"] == KEPT
     centres, b, sigma = times.centres[kept], samples["b"][kept], samples["sigma"][kept]
-    # The frequency is the change of phase over a step that is shorter than a cycle.
-    step = 2.0**-14
-    probes = np.concatenate([centres, centres + step])
-    phase, later = evaluate(signal.timing, detector, probes, signal.harmonic).phase.reshape(2, -1)
-    frequency = (later - phase) % 1 / step
+    phase, frequency = phase_and_frequency(signal.timing, detector, centres, signal.harmonic)
     if split:  # move the best jumps into the template, so that the signal has them and no line does
         turns = split.turns(samples[None], weights[None])[0, kept]
         b, phase = b * turns.conj(), phase + np.angle(turns) / (2 * np.pi)

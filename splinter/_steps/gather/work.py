@@ -12,7 +12,7 @@ from splinter._io.digits import ROW_BYTES, format_rows
 from splinter._io.results import Result
 from splinter._samples import KEPT, NOISES, RAW_SAMPLE, SAMPLE, STATUSES, unpack_noise
 from splinter._steps.gather.spec import GatherSpec
-from splinter._steps.gather.totals import TOTALS, Signal, veto_and_total
+from splinter._steps.gather.totals import TOTALS, Pass3, Signal, veto_and_total
 from splinter._steps.sft_times import SftTimes
 from splinter._steps.task import Workplace
 from splinter._store import layout
@@ -58,6 +58,7 @@ class Gathering:
         )
         totals = np.zeros(len(self.signals), TOTALS)
         totals["median_sigma"] = np.nan
+        rules = Pass3(self.detector, self.science.noise, self.spec.stream, self.spec.stream_rule)
         stretched: dict[int, Stretched] = {}
         with create_archive(self.output / name) as archive:
             self._describe(archive)
@@ -66,7 +67,7 @@ class Gathering:
             for part in self._parts():
                 signals = self.signals[part]
                 samples, noise = unpack_noise(self._load(signals))
-                totals[part], own = veto_and_total(signals, samples, noise, self.times, self.spec)
+                totals[part], own = veto_and_total(signals, samples, noise, self.times, rules)
                 stretched |= {part.start + row: stream for row, stream in own.items()}
                 stored[part], noises[part] = samples, noise
                 for signal, row, total in zip(signals, samples, totals[part]):

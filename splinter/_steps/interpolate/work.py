@@ -114,7 +114,7 @@ class Interpolation:
         parts, noises = [], []
         for at in range(0, len(snapshots), step):
             rows = slice(at, at + step)
-            data, bad = self._read(snapshots[rows], ranges, width)
+            data, bad = self.read(snapshots[rows], ranges, width)
             each, spectra = bands.each[rows], kernel.Spectra(data, shift)
             samples, noise = kernel.interpolate(
                 followed[rows], pieces, bands._replace(each=each), spectra,
@@ -129,9 +129,10 @@ class Interpolation:
             noises.append(noise)
         return Fitted(np.concatenate(parts, axis=1).view(SAMPLE), np.concatenate(noises, axis=1))
 
-    def _read(
+    def read(
         self, snapshots: list[Snapshot], ranges: np.ndarray, width: int
     ) -> tuple[np.ndarray, list[tuple[int, Block]]]:
+        """Each snapshot's bins in these ranges, and the row and block of each that was skipped."""
         data, bad = np.zeros((len(snapshots), width), np.complex64), []
         for row, snapshot in enumerate(snapshots):
             for block in snapshot.blocks:

@@ -10,7 +10,7 @@ import msgspec
 from splinter._errors import Findings
 from splinter._inference.priors import Orientation
 from splinter._io.checksum import digest
-from splinter._steps.limits.properties import Properties, no_such_target, read_properties
+from splinter._steps.limits.properties import no_such_target, read_properties
 from splinter._steps.limits.spec import LimitsSettings, LimitsSpec
 from splinter._steps.limits.star import known_stars
 from splinter._steps.limits.table import LIMITS
@@ -18,7 +18,7 @@ from splinter._steps.sky_shifts import shift_groups
 from splinter._steps.step import Step
 from splinter._steps.task import Cost, Task, Workplace
 from splinter._targets.staleness import phase_error
-from splinter._timing.target import Target
+from splinter._timing.target import Star, Target
 from splinter._version import __version__
 
 if TYPE_CHECKING:
@@ -65,21 +65,19 @@ class Limits(Step[LimitsSpec]):
                 number = "one positive number" if key.startswith("DIST") else "one number"
                 findings.notice(f"{key} is not {number}, so it is not used", target.name)
         with findings.catching():
-            _properties(config, settings, targets, findings)
+            stars_of(config, targets, findings)
 
     def plan(self, planning: "Planning") -> list[Task[LimitsSpec]]:
         if (settings := planning.config.block("limits", LimitsSettings)) is None:
             return []
         (summary,), targets = planning.of_step("summary"), planning.targets
-        # `check` has already said what there is to say of the table.
-        table = _properties(planning.config, settings, targets, Findings())
         harmonics = planning.config.science.harmonics
         errors = ((t.name, phase_error(t, harmonics, planning.extent)) for t in targets)
         spec = LimitsSpec(
             summary.spec.run.archives,
             settings.h0_range,
             {name: _orientation(angles) for name, angles in settings.orientations.items()},
-            known_stars(targets, table),
+            stars_of(planning.config, targets, Findings()),  # `check` has had its say
             {name: error for name, error in errors if error is not None},
             sum(planning.extent) / 2,
             shift_groups(planning),
@@ -103,13 +101,13 @@ class Limits(Step[LimitsSpec]):
         return LimitsSection(spec, output)
 
 
-def _properties(
-    config: "Config", settings: LimitsSettings, targets: list[Target], findings: Findings
-) -> dict[str, Properties]:
-    if settings.properties is None:
-        return {}
-    path = config.base / os.path.expanduser(settings.properties)
-    return read_properties(path, {target.name: None for target in targets}, findings)
+def stars_of(config: "Config", targets: list[Target], findings: Findings) -> dict[str, Star]:
+    """What the par files say of each star, or the table of properties in their place."""
+    settings, table = config.block("limits", LimitsSettings), {}
+    if settings and settings.properties is not None:
+        path = config.base / os.path.expanduser(settings.properties)
+        table = read_properties(path, {target.name: None for target in targets}, findings)
+    return known_stars(targets, table)
 
 
 def _orientation(angles: dict[str, float | bool]) -> Orientation:

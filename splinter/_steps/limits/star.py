@@ -7,6 +7,7 @@ import numpy as np
 from splinter._inference import spin_down
 from splinter._steps.limits.properties import Properties
 from splinter._steps.limits.spec import LimitsSpec
+from splinter._timing.frequency import spin_at
 from splinter._timing.target import Star, Target, Timing
 
 Columns = dict[str, np.ndarray]
@@ -50,17 +51,13 @@ def _intrinsic_spin_down(star: Star, timing: Timing) -> float:
     return observed - spin_down.shklovskii(frequency, motion, star.distance or 0.0)
 
 
-def spin_frequency_at(timing: Timing, gps: float) -> float:
-    """The spin series, with the glitches before this time."""
-    frequency, elapsed = 0.0, gps - timing.epoch
-    for order in reversed(range(len(timing.spin))):
-        frequency = timing.spin[order] + frequency * elapsed / (order + 1)
-    for glitch in timing.glitches:
-        if (since := gps - glitch.epoch) >= 0:
-            frequency += glitch.f0 + glitch.f1 * since + glitch.f2 * since**2 / 2
-            if glitch.decaying_f0:
-                frequency += glitch.decaying_f0 * math.exp(-since / glitch.decay_time)
-    return frequency
+def spin_down_limits(stars: list[Star], timings: list[Timing]) -> np.ndarray:
+    """The h0 that would take all of each star's spin-down power, or NaN."""
+    return spin_down.spin_down_limit(
+        np.array([timing.spin[0] for timing in timings]),
+        np.array([_intrinsic_spin_down(*pair) for pair in zip(stars, timings)]),
+        np.array([star.distance or math.nan for star in stars]),
+    )
 
 
 def star_columns(
@@ -71,7 +68,7 @@ def star_columns(
     frequency = np.array([timing.spin[0] for timing in timings])
     distance = np.array([star.distance or math.nan for star in stars])
     intrinsic = np.array([_intrinsic_spin_down(*pair) for pair in zip(stars, timings)])
-    h0_spin_down = spin_down.spin_down_limit(frequency, intrinsic, distance)
+    h0_spin_down = spin_down_limits(stars, timings)
     ellipticity = spin_down.ellipticity(h0_95, frequency, distance)
     derived = {
         "distance": distance,
@@ -85,7 +82,7 @@ def star_columns(
         "phase_error": np.array([spec.phase_errors.get(name, math.nan) for name in names]),
         "distance_source": np.array([star.distance_source for star in stars]),
         "intrinsic_spin_down": intrinsic,
-        "mid_run_frequency": np.array([2 * spin_frequency_at(t, spec.mid_run) for t in timings]),
+        "mid_run_frequency": np.array([2 * spin_at(t, spec.mid_run) for t in timings]),
         "orientation": np.array(orientations),
     }
     return derived, assumed

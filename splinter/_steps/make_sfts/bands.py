@@ -67,13 +67,16 @@ class StoredBands:
 
     def add_missing(self) -> None:
         """Add tasks for the bands that the targets or `make_sfts.band` need, and are not stored."""
+        reaches = list(self.planning.reaches.values())
+        for step in self.planning.steps:
+            reaches += step.wider_reaches(self.planning)
         for detector, segments in self.planning.segments.items():
             if not self.config.detectors[detector].strain:
                 continue
             incomplete: list[Stored] = []
             for part in divide_time(segments, self.config):
                 wanted = []
-                for reach in self.planning.reaches.values():
+                for reach in reaches:
                     if spans := within_reach(part, reach, self.config.science):
                         wanted += self._needed_hertz(spans, reach)
                 if wanted and self.config.recipe.band:

@@ -6,7 +6,7 @@ from astropy.table import Table
 from splinter import SplinterError
 from splinter._errors import Findings
 from splinter._steps.limits.properties import Properties, read_properties
-from splinter._steps.limits.star import spin_frequency_at
+from splinter._timing.frequency import spin_at
 from splinter._targets.solution import read_par
 from tests.support.project import write_par
 
@@ -57,7 +57,7 @@ def test_the_frequency_at_a_time_has_the_earlier_glitches(tmp_path):
     glitches = {"GLEP_1": 58001, "GLF0_1": 1e-5, "GLEP_2": 58020, "GLF0_2": 1e-3}
     timing = target(tmp_path, F1=-1e-10, F2=1e-18, **glitches).timing
     expected = 50.25 - 1e-4 + 5e-7 + 1e-5
-    assert spin_frequency_at(timing, timing.epoch + 1e6) == pytest.approx(expected, 1e-14)
+    assert spin_at(timing, timing.epoch + 1e6) == pytest.approx(expected, 1e-14)
 
 
 def properties(folder, content):

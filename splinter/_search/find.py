@@ -1,0 +1,191 @@
+"""Search one slice: scan its grid, refine the peaks, and judge them."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from splinter._inference.flags import KNOWN_LINE, LINE_SHARE
+from splinter._io.lines import Bands
+from splinter._search import vetoes
+from splinter._search.found import Efficiency, Found, Peak, PeakMap, loudest_points
+from splinter._search.grid import Grid, make_grid
+from splinter._search.ladder import climb_ladder
+from splinter._search.limit import efficiency
+from splinter._search.nearby import Nearby, closest
+from splinter._search.phases import metric_root, weighed
+from splinter._search.region import FREQUENCY
+from splinter._search.scan import Maxima, scan, scan_phase
+from splinter._search.size import LEAST_CELLS, noise_half_band
+from splinter._search.spectrum import Spectrum
+from splinter._search.threshold import Background, background_of
+from splinter._timing.target import Timing
+
+_MOST_PEAKS = 32  # above the threshold, that are refined and tested
+_MOST_QUIET_PEAKS = 6  # that are refined, if none may reach the threshold
+_NOISE_ROWS = 16
+_LIMIT_FREQUENCIES = 256
+_LEAST_WEIGHT = 1e-3  # a frequency with less of the best weight counts as without data
+_EXCESS = 1.2
+_MAP_SIDE = 25
+# The streams of each of several timing models.
+StreamsAt = Callable[[list[Timing]], list[list[vetoes.Stream]]]
+
+
+class Rules(NamedTuple):
+    mismatch: float
+    segments: int  # of the first scan
+    noise_peaks: float  # how many may be expected above the threshold, in this slice
+    lines: dict[str, Bands]  # by detector
+
+
+class _Refined(NamedTuple):
+    offset: np.ndarray
+    two_f: float
+
+
+def find(spectrum: Spectrum, rules: Rules, streams_at: StreamsAt) -> Found:
+    region, blocks = spectrum.region, spectrum.blocks
+    coherent = make_grid(blocks, spectrum.weights, rules.mismatch)
+    root = metric_root(blocks.slopes(np.zeros(5)), spectrum.weights)
+    maxima = scan(spectrum, coherent) if rules.segments == 1 else None
+    background = _background(spectrum, root, coherent, maxima)
+    threshold = background.threshold(rules.noise_peaks)
+    if maxima:
+        grid = coherent
+        starts, is_crowded = _loudest_cells(maxima, threshold, rules.mismatch)
+        starts = [closest(spectrum, start, scan_phase(blocks, start)) for start in starts]
+    else:
+        grid = make_grid(blocks, spectrum.weights, rules.mismatch, rules.segments)
+        starts, is_crowded = climb_ladder(spectrum, grid)[:_MOST_PEAKS], False
+    refined = _distinct(spectrum, [_Refined(*Nearby(spectrum, at).climb(at)) for at in starts])
+    loud = [one for one in refined if one.two_f > threshold] or refined[:1]
+    streams = streams_at([region.moved(one.offset) for one in loud])
+    judged = [
+        (one, own, vetoes.veto_of(own, rules.lines, one.two_f, threshold))
+        if one.two_f > threshold
+        else (one, own, "")
+        for one, own in zip(loud, streams)
+    ]
+    best, own, veto = next((entry for entry in judged if not entry[2]), judged[0])
+
+    nearby = Nearby(spectrum, best.offset)
+    # The weights hold a loud signal down as they would a line. The streams have its whole 2F.
+    is_outlier = best.two_f > threshold and not veto
+    two_f = max(best.two_f, vetoes.two_f_of(own)) if is_outlier else best.two_f
+    peak = Peak(
+        tuple(best.offset.tolist()),
+        tuple(nearby.errors(best.offset).tolist()),
+        two_f,
+        {stream.detector: vetoes.two_f_of([stream]) for stream in own},
+        background.peaks_above(two_f),
+        veto,
+    )
+    flags = {
+        "crowded": bool(veto) and (is_crowded or len(loud) == _MOST_PEAKS),
+        "excess_noise": background.scale > _EXCESS,
+    }
+    covered, on_lines = _coverage(spectrum, rules.lines, own, best.offset[FREQUENCY])
+    flags |= {"partly_covered": not covered.all(), KNOWN_LINE: on_lines.any()}
+    return Found(
+        grid.templates,
+        threshold,
+        peak,
+        _map(nearby, best.offset),
+        _to_draw(maxima, refined, region.half_widths[FREQUENCY]),
+        maxima and _efficiency(spectrum, maxima, threshold, root, covered & ~on_lines),
+        [flag for flag, holds in flags.items() if holds],
+    )
+
+
+def _background(
+    spectrum: Spectrum, root: np.ndarray, grid: Grid, maxima: Maxima | None
+) -> Background:
+    """From the region's own cells or, if they are few, from those of a wider band."""
+    half_band = noise_half_band(spectrum.region)
+    if maxima is None or maxima.two_f.size < LEAST_CELLS:
+        grid = grid.middle_rows(_NOISE_ROWS, half_band)
+        maxima = scan(spectrum, grid)
+    lower, upper = maxima.edges[:-1], maxima.edges[1:]
+    is_whole = (lower >= -half_band) & (upper <= half_band)
+    is_sound = is_whole & _has_data(spectrum, lower) & _has_data(spectrum, upper)
+    return background_of(root, maxima, grid, is_sound)
+
+
+def _has_data(spectrum: Spectrum, offsets: np.ndarray) -> np.ndarray:
+    weight = spectrum.normals[0] + spectrum.normals[1]
+    return np.interp(offsets, spectrum.offsets, weight) > _LEAST_WEIGHT * weight.max()
+
+
+def _loudest_cells(
+    maxima: Maxima, threshold: float, mismatch: float
+) -> tuple[list[np.ndarray], bool]:
+    """The templates whose peaks may be the loudest or cross, and whether more of them may cross."""
+    two_f = maxima.two_f[0]
+    padded = np.pad(two_f, 1)
+    cells = np.flatnonzero((two_f >= padded[:-2]) & (two_f >= padded[2:]))
+    cells = cells[np.argsort(-two_f[cells], kind="stable")]
+    may_cross = np.count_nonzero(two_f[cells] > (1 - mismatch) * threshold)
+    may_lead = np.count_nonzero(two_f[cells] >= (1 - mismatch) * two_f.max())
+    count = max(min(may_cross, _MOST_PEAKS), min(may_lead, _MOST_QUIET_PEAKS))
+    return list(maxima.offsets[0, cells[:count]]), bool(may_cross > _MOST_PEAKS)
+
+
+def _distinct(spectrum: Spectrum, peaks: list[_Refined]) -> list[_Refined]:
+    """The loudest first, without those that have climbed to a peak that is already there."""
+    kept: list[_Refined] = []
+    places: list[np.ndarray] = []
+    for peak in sorted(peaks, key=lambda one: -one.two_f):
+        place = weighed(spectrum.blocks.phase(peak.offset), spectrum.weights)
+        if all(np.sum((place - other) ** 2) > 0.1 for other in places):
+            kept.append(peak)
+            places.append(place)
+    return kept
+
+
+def _even_frequencies(spectrum: Spectrum) -> np.ndarray:
+    places = (2 * np.arange(_LIMIT_FREQUENCIES) + 1) / _LIMIT_FREQUENCIES - 1
+    return spectrum.region.half_widths[FREQUENCY] * places
+
+
+def _coverage(
+    spectrum: Spectrum, lines: dict[str, Bands], streams: list[vetoes.Stream], own_offset: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """At even frequencies, whether there are data, and whether a listed line could veto."""
+    offsets = _even_frequencies(spectrum)
+    on_lines = np.zeros(len(offsets), bool)
+    for stream in streams:
+        if listed := lines[stream.detector]:
+            on_lines |= stream.share_on_lines(listed, offsets - own_offset) >= LINE_SHARE
+    return _has_data(spectrum, offsets), on_lines
+
+
+def _efficiency(
+    spectrum: Spectrum, maxima: Maxima, threshold: float, root: np.ndarray, is_open: np.ndarray
+) -> Efficiency:
+    offsets = _even_frequencies(spectrum)[is_open]
+    if not len(offsets):
+        return Efficiency([], [], 0.0)
+    normals = np.array([np.interp(offsets, spectrum.offsets, part) for part in spectrum.normals])
+    # A signal must outdo whatever is loud in its own cell, or it is never looked at.
+    cells = np.searchsorted(maxima.edges[1:-1], offsets)
+    levels = np.maximum(maxima.two_f[0, cells], threshold)
+    h0, found = efficiency(normals / spectrum.unit**2, levels, threshold, root)
+    return Efficiency(h0.tolist(), found.tolist(), float(is_open.mean()))
+
+
+def _map(nearby: Nearby, offset: np.ndarray) -> PeakMap:
+    """Over four widths of the peak on each side."""
+    duration = nearby.region.duration
+    half_widths = 4 / duration, 30 / duration**2
+    two_f = nearby.map_around(offset, np.array(half_widths), _MAP_SIDE)
+    return PeakMap(half_widths, np.round(two_f.astype(float), 1).tolist())
+
+
+def _to_draw(
+    maxima: Maxima | None, refined: list[_Refined], half_band: float
+) -> list[tuple[float, float]]:
+    points = [(float(one.offset[FREQUENCY]), one.two_f) for one in refined]
+    if maxima:
+        points += zip(maxima.offsets[0, :, FREQUENCY].tolist(), maxima.two_f[0].tolist())
+    return loudest_points([point for point in points if abs(point[0]) <= half_band], half_band)
