@@ -14,6 +14,7 @@ detectors:                   # Any of H1, H2, L1, V1, K1 and G1
                              # null takes none, with a warning
     valid_band: null         # The lowest and highest Hz at which the data can be trusted. null
                              # takes what is known of the detector and the sample rate
+    lines: []                # Lists of known lines. They flag targets, and veto a search's peaks
 
 targets: [pulsars]           # Par files, folders of them, globs, and candidate tables
 output: results              # The output folder
@@ -69,6 +70,22 @@ limits: false                # Also write upper limits, in limits.csv. Give true
                              # data. fixed trusts the par file's phase
 #  sky_shifts: 0             # Sky shifts for each target, such as 1000. They give the significance
                              # in the data's own noise
+
+search: false                # Also search around each target, and write search.csv. Give true, or a
+                             # mapping with any of the keys below. Widths are half-widths, and are
+                             # the wave's
+#  relative: 0.001           # A pulsar's width in frequency and spin-down, as a share of each.
+                             # Three standard deviations of the par file's are taken if they are
+                             # wider
+#  frequency: null           # A width in Hz that replaces it
+#  f1dot: null               # A width in Hz/s that replaces it
+#  f2dot: 0                  # The width in the second derivative, in Hz/s²
+#  sky: 0                    # The width east and north, in radians
+#  mismatch: 0.2             # The most of its 2F that a signal may lose on the grid, before it is
+                             # refined
+#  most_templates: 30000000000 # A larger grid is searched by a ladder of semicoherent stages, and
+                             # gives no limit
+#  only: null                # The names of the targets to search. null takes all
 
 jobs:                        # How the work is divided
   batch_size: 2000           # Targets in a task

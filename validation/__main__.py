@@ -18,6 +18,7 @@ SECTIONS = (
     "strain",
     "limits",
     "glitches",
+    "search",
 )
 PAGE = DOCS / "validation.md"
 # Each result stands between two comments, by which the next run finds it.

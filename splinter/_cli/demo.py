@@ -12,18 +12,20 @@ from splinter._errors import SplinterError
 from splinter._io.atomic import write_bytes, write_text
 from splinter._jit import library, sources
 from splinter._steps.limits.table import LIMITS, iterate_limits
+from splinter._steps.verdicts.table import OUTLIER, SEARCH, iterate_search
 from splinter._store.summary_table import iterate_summary
 
 MARK = "# The SplInter demo: simulated data"
-CONFIG = f"""{MARK}, with a line, glitches and signals from two pulsars.
+CONFIG = f"""{MARK}, with a line, glitches and signals from three pulsars.
 detectors:
   H1: {{sfts: [data/H1], segments: H1-science.txt}}
   L1: {{sfts: [data/L1], segments: L1-science.txt}}
 targets: [pulsars]
 formats: [text, cwinpy]
 limits: {{sky_shifts: 1000}}
+search: true
 """
-_INJECTED = {name: pulsar.amplitudes[0] for name, pulsar in PULSARS.items() if pulsar.amplitudes[0]}
+_INJECTED = {name: p.amplitudes[0] for name, p in PULSARS.items() if p.amplitudes[0] and not p.off}
 _DETECTION = 1e-6  # the false alarm probability under which the best-fit h0 is shown
 
 
@@ -77,6 +79,13 @@ def show_table(output: Path) -> None:
             f"{_cell(_INJECTED.get(name, math.nan), '.2e'):>13}"
             f"{_cell(limit.get('sky_shift_p', math.nan), '.3f'):>13}"
         )
+    seen = {name for name, fit in fits.items() if fit["joint_false_alarm"] < _DETECTION}
+    for row in iterate_search(output) if (output / SEARCH.name).exists() else ():
+        if row["verdict"] == OUTLIER and row["target"] not in seen:
+            click.echo(
+                f"Only the search finds {row['target']}: 2F = {row['two_f']:.1f} at "
+                f"{row['frequency']:.6f} Hz, against a threshold of {row['threshold']:.1f}."
+            )
     click.echo()
 
 

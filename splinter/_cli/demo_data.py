@@ -19,6 +19,7 @@ class Pulsar(NamedTuple):
     timing: str  # par lines
     distance: str  # a par line
     amplitudes: tuple[float, float, float, float] = (0, 0, 0, 0)  # h0, cos iota, psi and phi0
+    off: float = 0.0  # how far its wave lies above twice its spin, in Hz
 
 
 _FIT = "PEPOCH 60400\nSTART 60300\nFINISH 60500\nUNITS TDB\nEPHEM DE405\n"
@@ -34,6 +35,12 @@ PULSARS = {
     "J2200+1000": Pulsar("RAJ 22:00:00\nDECJ 10:00:00\nF0 100.5\nF1 -1e-14\n", "DIST 0.5"),
     "J0800-4500": Pulsar("RAJ 08:00:00\nDECJ -45:00:00\nF0 12.2\nF1 -1.6e-11\n", "DIST 0.3"),
     "J0500+2500": Pulsar("RAJ 05:00:00\nDECJ 25:00:00\nF0 28.3\nF1 -3.5e-10\n", "DIST 2.0"),
+    "J0200+6000": Pulsar(
+        "RAJ 02:00:00\nDECJ 60:00:00\nF0 28.2\nF1 -2e-10\n",
+        "DIST 0.3",
+        (1e-24, 0.7, 0.2, 4.0),
+        0.02,
+    ),
     "J1400-6000": Pulsar("RAJ 14:00:00\nDECJ -60:00:00\nF0 47.2\nF1 -4e-11\n", "DIST 5.0"),
     "J0400-5000": Pulsar("RAJ 04:00:00\nDECJ -50:00:00\nF0 182.2\nF1 -2e-15\n", "PX 6.0 0.1"),
     "J1900+2000": Pulsar("RAJ 19:00:00\nDECJ 20:00:00\nF0 410.3\nF1 -3e-14\n", "DIST 1.2"),
@@ -100,6 +107,7 @@ def _injections(band: tuple[int, int]) -> list[Injection]:
             if pulsar.amplitudes[0]:
                 (path := Path(folder, "pulsar.par")).write_text(par_text(name))
                 timing = read_par(path, print).timing
+                timing = timing._replace(spin=(timing.spin[0] + pulsar.off / 2, *timing.spin[1:]))
                 if band[0] < 2 * float(timing.spin[0]) < band[1]:
                     found.append(Injection(timing, *pulsar.amplitudes, POINTS))
     return found

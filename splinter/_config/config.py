@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -31,7 +31,7 @@ class Source(NamedTuple):
     channel: str | None
     quality: str | None
     valid_band: list[float] | None  # in Hz
-    lines: list[Path]  # lists of known lines
+    lines: Sequence[Path] = ()  # lists of known lines
 
 
 class Recipe(NamedTuple):

@@ -1,5 +1,6 @@
 """Lists of a detector's known lines, in the forms that LIGO and Virgo publish."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ _MOST_HERTZ = 1e5
 _MOST_LINES = 2_000_000
 
 
-def read_line_lists(paths: list[Path]) -> Bands:
+def read_line_lists(paths: Iterable[Path]) -> Bands:
     return merge_ranges(band for path in paths for band in _read_list(path))
 
 

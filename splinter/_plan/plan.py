@@ -162,7 +162,9 @@ def _check_inputs(
     warn_of_stale(in_band, config.science.harmonics, extent, findings)
     warn_of_forced_shape(in_band, config, max(span.length for span in spans), extent, findings)
     shared = batches.assign(targets, config.output, config.batch_size)
-    return Plan(config, findings, targets, segments, contents, shared, strain, read_data, steps, lines)
+    return Plan(
+        config, findings, targets, segments, contents, shared, strain, read_data, steps, lines
+    )
 
 
 def _verify_sfts(spans: list[Span], findings: Findings, show: bool) -> None:

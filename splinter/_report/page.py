@@ -63,6 +63,7 @@ def render(
         two_f_text=two_f_text,
         words=STANDING_WORDS,
         verdict=verdict,
+        answers=[answer for section in sections if (answer := section.answer())],
         listed=[one for group in loud for one in group[:MOST_LISTED]],
         not_listed=sum(len(group[MOST_LISTED:]) for group in loud),
         targets=len(targets),

@@ -1,13 +1,13 @@
 """What an optional step adds to the report."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from markupsafe import Markup
 
 from splinter._report.drawing import Column
 from splinter._report.targets import TargetResult
-from splinter._report.verdict import Verdict
+from splinter._report.verdict import Standing, Verdict
 from splinter._store.lookup import Archived
 
 
@@ -18,12 +18,25 @@ class Heading(NamedTuple):
     form: str  # how a cell is written: text, chance, exponent, figures, or a number of decimals
 
 
+class Answer(NamedTuple):
+    """One that leads the page, above that of the targets' own templates."""
+
+    standing: Standing
+    headline: str
+    explanation: str
+    listed: list[tuple[str, str]]  # targets, each with a sentence
+
+
 class Section:
     """Every part is optional. The keys below are those that `annotate` puts in `numbers`."""
 
     columns: Mapping[str, Heading] = {}  # each is in the table if any target has it
     facts: Mapping[str, str] = {}  # the titles of those that a target's close view lists
     fixes_phase = False  # True if the step's settings allow no jump of phase at a glitch
+    leading: Sequence[str] = ()  # the targets that should head the table
+
+    def answer(self) -> Answer | None:
+        return None
 
     def annotate(self, targets: dict[str, TargetResult]) -> None:
         """Add the step's own numbers and flags to each target."""

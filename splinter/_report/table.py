@@ -32,13 +32,17 @@ def make_table(
     known = {name for target in targets.values() for name in target.numbers}
     offered = (column for section in sections for column in section.columns.items())
     extra = {name: heading for name, heading in offered if name in known}
+    # The neighbours in a toplist differ only in their last digits, or in spin-down.
+    has_candidates = any(target.place.is_candidate for target in targets.values())
+    decimals, degree_decimals = (8, 4) if has_candidates else (5, 3)
     headings = [
         Heading("Target", "text"),
         *(Heading(f"2F{at[harmonic]}", "1") for harmonic in harmonics),
         Heading("Chance", "chance"),
-        Heading(f"Frequency{at[main]} (Hz)", "5"),
-        Heading("RA (deg)", "3"),
-        Heading("Dec (deg)", "3"),
+        Heading(f"Frequency{at[main]} (Hz)", str(decimals)),
+        *[Heading("Spin-down (Hz/s)", "figures")] * has_candidates,
+        Heading("RA (deg)", str(degree_decimals)),
+        Heading("Dec (deg)", str(degree_decimals)),
         *extra.values(),
         Heading("Flags", "text"),
     ]
@@ -53,9 +57,10 @@ def make_table(
             target.name,
             *(round(target.trials[h].two_f, 1) if h in target.trials else None for h in harmonics),
             round(log10_chances[target.name], 3) if has_chance else None,
-            round(main * place.spin, 5),
-            round(math.degrees(place.ra) % 360, 3),
-            round(math.degrees(place.dec), 3),
+            round(main * place.spin, decimals),
+            *[float(f"{main * place.spin_down:.6g}")] * has_candidates,
+            round(math.degrees(place.ra) % 360, degree_decimals),
+            round(math.degrees(place.dec), degree_decimals),
             *(_short(target.numbers.get(name), heading) for name, heading in extra.items()),
             ", ".join(filter(None, [STANDING_WORDS[standing], target.flag_text()])),
             int(standing),
@@ -63,7 +68,8 @@ def make_table(
 
     rows, size = [], 0
     encode = json.JSONEncoder(separators=(",", ":")).encode
-    for name in dict.fromkeys([*verdict.targets, *targets]):
+    leading = [name for section in sections for name in section.leading]
+    for name in dict.fromkeys([*leading, *verdict.targets, *targets]):
         cells = row(targets[name])
         # Each of these characters is escaped in six bytes.
         size += len(encode(cells)) + 1 + 5 * sum(map(name.count, "<>&'"))

@@ -86,7 +86,7 @@ def find(spectrum: Spectrum, rules: Rules, streams_at: StreamsAt) -> Found:
         "excess_noise": background.scale > _EXCESS,
     }
     covered, on_lines = _coverage(spectrum, rules.lines, own, best.offset[FREQUENCY])
-    flags |= {"partly_covered": not covered.all(), KNOWN_LINE: on_lines.any()}
+    flags |= {"partly_covered": not covered.all(), KNOWN_LINE: bool(on_lines.any())}
     return Found(
         grid.templates,
         threshold,

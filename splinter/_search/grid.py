@@ -48,7 +48,9 @@ def make_grid(blocks: Timeline, weights: np.ndarray, mismatch: float, segments: 
     diagonals = np.maximum(abs(np.array([root.diagonal() for root in roots])), 1e-12)
     lengths = diagonals.max(0)
     # Row i tells how far offset i moves, to make up for a unit error in each later one.
-    units = [np.triu(r, 1) / np.copysign(d, r.diagonal())[:, None] for r, d in zip(roots, diagonals)]
+    units = [
+        np.triu(r, 1) / np.copysign(d, r.diagonal())[:, None] for r, d in zip(roots, diagonals)
+    ]
     shears = abs(np.linalg.inv(np.array(units) + np.eye(len(searched)))).max(0)
 
     extents, counts, scales = np.zeros(5), np.ones(5, int), np.zeros(5)
@@ -61,7 +63,7 @@ def make_grid(blocks: Timeline, weights: np.ndarray, mismatch: float, segments: 
         errors[at] = extent / counts[axis]
         left -= (errors[at] * lengths[at]) ** 2
         extents[axis], scales[axis] = extent * half_widths[axis], lengths[at] / half_widths[axis]
-    return Grid(extents, counts, scales, 2 * allowed * half_widths[FREQUENCY], segments)
+    return Grid(extents, counts, scales, float(2 * allowed * half_widths[FREQUENCY]), segments)
 
 
 def _trials(region: Region) -> list[np.ndarray]:

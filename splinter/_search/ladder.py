@@ -7,7 +7,7 @@ import numpy as np
 
 from splinter._search.grid import Grid
 from splinter._search.nearby import Nearby, closest
-from splinter._search.phases import metric_root
+from splinter._search.phases import metric_root, triangle
 from splinter._search.scan import scan, scan_phase
 from splinter._search.spectrum import Spectrum
 
@@ -57,7 +57,7 @@ def _lattice(below: np.ndarray, above: np.ndarray) -> np.ndarray:
     size = len(below)
     # No step need be longer than the region's diagonal.
     bounded = np.vstack([below / _REACH, np.eye(size) / (2 * math.sqrt(size))])
-    from_ball = np.linalg.inv(np.linalg.qr(bounded, mode="r"))
+    from_ball = np.linalg.inv(triangle(bounded))
     # Along these directions of the unit ball, this rung's mismatch is a plain sum of squares.
     _, lengths, directions = np.linalg.svd(above @ from_ball)
     spacing = _SPACING

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft
 from scipy.optimize import lsq_linear
 
-from splinter._search.phases import metric_root, turning, weighed
+from splinter._search.phases import metric_root, triangle, turning, weighed
 from splinter._search.spectrum import Spectrum
 
 _MOST_STEPS = 20
@@ -85,7 +85,7 @@ class Nearby:
         slopes = slopes - (slopes * power).sum((1, 2), keepdims=True) / power.sum()
         # In these coordinates the phase alone has a unit metric, so nothing large cancels.
         root = metric_root(slopes, power)
-        root = np.linalg.qr(np.vstack([root, _DAMPING * np.eye(len(root))]), mode="r")
+        root = triangle(np.vstack([root, _DAMPING * np.eye(len(root))]))
         inverse = np.linalg.inv(root)
         slopes = math.tau * np.tensordot(inverse.T, slopes, 1)
         absorbed = np.tensordot(slopes, in_blocks, 2)
@@ -120,11 +120,11 @@ def closest(
         columns = np.concatenate([blocks.slopes(offset), [phase - blocks.phase(offset)]])
         damping = _DAMPING * np.eye(len(searched), len(searched) + 1)
         system = np.vstack([weighed(columns, weights, segments).T, damping])
-        triangle = np.linalg.qr(system, mode="r")[:-1]
+        reduced = triangle(system)[:-1]
         place = offset[searched] / widths
-        step = np.linalg.solve(triangle[:, :-1], triangle[:, -1])
+        step = np.linalg.solve(reduced[:, :-1], reduced[:, -1])
         if abs(place + step).max() > 1:
             bounds = (-1 - place, 1 - place)
-            step = lsq_linear(triangle[:, :-1], triangle[:, -1], bounds, method="bvls").x
+            step = lsq_linear(reduced[:, :-1], reduced[:, -1], bounds, method="bvls").x
         offset[searched] = np.clip(place + step, -1, 1) * widths
     return offset

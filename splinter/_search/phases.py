@@ -90,7 +90,12 @@ def metric_root(slopes: np.ndarray, weights: np.ndarray, segments: int = 1) -> n
 
     Its diagonal is each offset's own effect, once the offsets before it have made up what they can.
     """
-    return np.linalg.qr(weighed(slopes, weights, segments).T, mode="r")
+    return triangle(weighed(slopes, weights, segments).T)
+
+
+def triangle(columns: np.ndarray) -> np.ndarray:
+    """The upper triangular matrix whose columns have the same lengths and angles as these."""
+    return np.asarray(np.linalg.qr(columns, mode="r"))
 
 
 def turning(cycles: np.ndarray) -> np.ndarray:

@@ -35,7 +35,7 @@ class Region(NamedTuple):
     def duration(self) -> float:
         """Long enough to hold the data's times at the source, whatever the delays."""
         light_time = 1.2 * AU + (2 * abs(self.timing.orbit.a1) if self.timing.orbit else 0)
-        return 1.01 * (self.end - self.start) + 2 * light_time
+        return float(1.01 * (self.end - self.start) + 2 * light_time)
 
     @property
     def frequency(self) -> float:
@@ -65,7 +65,9 @@ class Region(NamedTuple):
         change = (spin_down + _EARTH_ACCELERATION * self.frequency) * length
         if timing.orbit:
             ecc = timing.orbit.ecc or math.hypot(timing.orbit.eps1, timing.orbit.eps2)
-            acceleration = timing.orbit.a1 * (math.tau * timing.orbital_frequency[0] / (1 - ecc)) ** 2
+            acceleration = (
+                timing.orbit.a1 * (math.tau * timing.orbital_frequency[0] / (1 - ecc)) ** 2
+            )
             change += self.frequency * min(acceleration * length, 2 * orbital_speed(timing))
         return change
 

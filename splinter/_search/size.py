@@ -33,7 +33,7 @@ class SftCounts(NamedTuple):
     """What the size of a search depends on, of its SFTs."""
 
     detectors: tuple[str, ...]
-    count: int
+    sfts: int
     shortest: float
     longest: float
 
@@ -121,7 +121,7 @@ def size_of(region: Region, data: SftCounts, mismatch: float, most_templates: fl
             f"{MOST_BYTES / 1e9:g} GB. Narrow the region in spin-down, or use less data or longer "
             f"SFTs than {data.shortest:g} s"
         )
-    preparing = sampling.points * len(data.detectors) * _SAMPLE_SECONDS + data.count * _SFT_SECONDS
+    preparing = sampling.points * len(data.detectors) * _SAMPLE_SECONDS + data.sfts * _SFT_SECONDS
     return Size(grid.templates, segments, slices, scanning / slices + preparing, memory)
 
 

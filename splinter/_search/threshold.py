@@ -13,6 +13,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from splinter._search.grid import Grid
+from splinter._search.phases import triangle
 from splinter._search.region import FREQUENCY
 from splinter._search.scan import Maxima
 
@@ -42,7 +43,7 @@ class Background(NamedTuple):
         """How many peaks of noise are expected above this 2F."""
         level = two_f / self.scale
         # The Euler characteristic turns down at low levels, where it no longer counts peaks.
-        levels = np.append(level, _LEVELS[_LEVELS > level])
+        levels = np.append(level, _LEVELS[level < _LEVELS])
         return self.share * float(_euler(levels, self.volumes).max())
 
     def threshold(self, peaks: float) -> float:
@@ -65,12 +66,12 @@ def background_of(root: np.ndarray, maxima: Maxima, grid: Grid, is_sound: np.nda
     median, predicted = float(np.median(own)), _level_of(expected, math.log(2))
     if median > predicted:
         return Background(volumes, scale=median / predicted)
-    share = math.log(2) / expected[_LEVELS >= median].max()
-    return Background(volumes, share=max(share, _LEAST_SHARE))
+    share = math.log(2) / expected[median <= _LEVELS].max()
+    return Background(volumes, share=max(float(share), _LEAST_SHARE))
 
 
 def _volume(sides: np.ndarray) -> float:
-    return float(abs(np.linalg.qr(sides.T, mode="r").diagonal().prod()))
+    return float(abs(triangle(sides.T).diagonal().prod()))
 
 
 def _euler(levels: np.ndarray, volumes: list[float] | list[np.ndarray]) -> np.ndarray:
@@ -93,7 +94,7 @@ def _peaks_in_a_cell(maxima: Maxima, grid: Grid) -> np.ndarray:
     volumes = [np.ones(len(_LEVELS))] + [np.zeros(len(_LEVELS))] * 5
     for count, length in zip(counts, steps * grid.scales):
         if count > 1:
-            # A step finds a new peak with the chance erf(a), where a path would have 2 a / sqrt(pi).
+            # A step meets a new peak with the chance erf(a), and a path with 2 a / sqrt(pi).
             a = np.maximum(length * np.sqrt(_LEVELS / 8), 1e-9)
             seen = np.array([math.erf(x) for x in a.tolist()]) * math.sqrt(math.pi) / (2 * a)
             side = (count - 1) * length * seen

@@ -65,6 +65,8 @@ class Place(NamedTuple):
     ra: float
     dec: float
     ephemeris: str
+    spin_down: float = 0.0
+    is_candidate: bool = False
 
 
 def places(archives: Iterable[Path]) -> dict[str, Place]:
@@ -78,7 +80,9 @@ def places(archives: Iterable[Path]) -> dict[str, Place]:
             # One parse, and no Timing, since there may be 100,000.
             timings = json.loads(f"[{','.join(get_strings(archive, 'timing'))}]")
         for name, one in zip(names, timings):
-            found[name] = Place(one["spin"][0], one["ra"], one["dec"], one.get("ephemeris", usual))
+            spin, spin_down = (*one["spin"], 0.0)[:2]
+            ephemeris, is_candidate = one.get("ephemeris", usual), "is_candidate" in one
+            found[name] = Place(spin, one["ra"], one["dec"], ephemeris, spin_down, is_candidate)
     return found
 
 

@@ -48,13 +48,17 @@ def read_peaks(path: Path, added: list[str]) -> list[Target]:
         raise SplinterError(f"{path}: a damaged file of peaks: {error}") from None
     for target in targets:
         if target.timing.ephemeris not in (*EPHEMERIDES, *added):
-            raise SplinterError(f"{path}: {target.timing.ephemeris} needs an entry in `ephemerides`")
+            raise SplinterError(
+                f"{path}: {target.timing.ephemeris} needs an entry in `ephemerides`"
+            )
     return targets
 
 
 def _checked(timing: Timing) -> Timing:
     """With each field of its right type, and finite."""
     timing = msgspec.convert(json.loads(json.dumps(timing, allow_nan=False)), Timing)
-    if not (timing.spin and timing.spin[0] > 0) or bool(timing.orbit) != bool(timing.orbital_frequency):
+    if not (timing.spin and timing.spin[0] > 0) or bool(timing.orbit) != bool(
+        timing.orbital_frequency
+    ):
         raise ValueError("a timing model lacks its frequency, or its orbit's")
     return timing

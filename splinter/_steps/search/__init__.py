@@ -124,9 +124,9 @@ class Searching(Step[SearchSpec]):
             [*planning.of_step("summary"), *makers],
             Cost(
                 seconds=size.seconds,
-                memory_bytes=size.memory_bytes + _READING_BYTES * stretch.counts.count,
+                memory_bytes=size.memory_bytes + _READING_BYTES * stretch.counts.sfts,
                 result_bytes=_RESULT_BYTES,
-                read_bytes=24 * 2 * half_band * stretch.counts.longest * stretch.counts.count,
+                read_bytes=24 * 2 * half_band * stretch.counts.longest * stretch.counts.sfts,
             ),
             all_lists.reads(lists),
             keeps=files,
@@ -158,7 +158,9 @@ class Searching(Step[SearchSpec]):
         templates = sum(task.spec.templates for task in pending)
         seconds = sum(task.cost.seconds for task in pending)
         time = f"{seconds / 3600:.1f} hours" if seconds > 7200 else f"{math.ceil(seconds):,} s"
-        lines = [f"Search: {templates:.1e} templates in {len(pending)} tasks, about {time} on one core"]
+        lines = [
+            f"Search: {templates:.1e} templates in {len(pending)} tasks, about {time} on one core"
+        ]
         if ladders := [task.spec.segments for task in pending if task.spec.segments > 1]:
             lines.append(f"  {len(ladders)} climb a ladder, from at most {max(ladders)} segments")
         return lines

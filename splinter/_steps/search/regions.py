@@ -125,7 +125,9 @@ class _Times:
         """An SFT that a glitch may fall in, as the delays have it, belongs to none."""
         epochs, margin = sorted({glitch.epoch for glitch in timing.glitches}), most_delay(timing)
         limits = zip([-math.inf, *epochs], [*epochs, math.inf])
-        found = [self._between(a + margin, b - margin) for a, b in limits] if epochs else [self.whole]
+        found = (
+            [self._between(a + margin, b - margin) for a, b in limits] if epochs else [self.whole]
+        )
         return [stretch for stretch in found if stretch]
 
     def _between(self, start: float, end: float) -> Stretch | None:

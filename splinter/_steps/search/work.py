@@ -120,7 +120,9 @@ class Reader:
             reach = Reach([(region.timing, 2.0)], read_half_band(region, counts, length))
             size = math.ceil(len(alike) / math.ceil(len(alike) / MOST_SFTS))
             for some in (alike[at : at + size] for at in range(0, len(alike), size)):
-                (lowest,), (highest,) = reach.between(some[0].start_ns / NANO, some[-1].end_ns / NANO)
+                (lowest,), (highest,) = reach.between(
+                    some[0].start_ns / NANO, some[-1].end_ns / NANO
+                )
                 first, end = max(math.floor(lowest * length), 0), math.ceil(highest * length)
                 data, bad = work.read(some, np.array([[first, end, 0]]), end - first)
                 data[[row for row, _ in bad]] = 0

@@ -41,7 +41,9 @@ class Verdicts(Step[VerdictsSpec]):
         for task in tasks:
             target, stretches, stretch, region, size = task.search
             empty = Searched(region, stretches, size.segments, [None] * size.slices)
-            searches[target.name].setdefault(stretch.start, empty).results[task.number] = task.result
+            searches[target.name].setdefault(stretch.start, empty).results[task.number] = (
+                task.result
+            )
         targets = chosen(planning.targets, settings)
         known = stars_of(planning.config, planning.targets, Findings())
         stars = [known.get(target.name, Star()) for target in targets]

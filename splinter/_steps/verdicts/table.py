@@ -28,6 +28,7 @@ _IN_FULL = {"start", "end", "frequency", "f1dot", "f2dot", "ra", "dec", "ref_tim
 class Curves(NamedTuple):
     """What is drawn of one row of the table."""
 
+    middle: float  # the frequency at the centre of the region
     spectrum: list[tuple[float, float]]  # the loudest 2F against the frequency at `ref_time`
     peak_map: PeakMap | None
 
@@ -57,7 +58,9 @@ def write_search(output: Path, rows: list[Row], detectors: list[str]) -> None:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(columns)
         for row in rows:
-            writer.writerow(_spelt(name, row | {"format_version": FORMAT_VERSION}) for name in columns)
+            writer.writerow(
+                _spelt(name, row | {"format_version": FORMAT_VERSION}) for name in columns
+            )
 
 
 def iterate_search(output: Path) -> Iterator[Row]:

@@ -49,7 +49,7 @@ def give_verdicts(spec: VerdictsSpec, place: Workplace) -> None:
 
 
 def _without_data(row: Row) -> Judged:
-    return Judged(row | {"verdict": table.NO_DATA}, table.Curves([], None))
+    return Judged(row | {"verdict": table.NO_DATA}, table.Curves(0.0, [], None))
 
 
 def _judge(target: SearchedTarget, search: Searched, output: Path) -> Judged:
@@ -58,7 +58,9 @@ def _judge(target: SearchedTarget, search: Searched, output: Path) -> Judged:
     row: Row = {"target": target.name, "start": region.start, "end": region.end}
     row |= {f"{name}_width": width for name, width in widths.items()}
     outcomes = (result and read_outcome(output / result).found for result in search.results)
-    slices = {centre: found for centre, found in zip(region.slice_centres(count), outcomes) if found}
+    slices = {
+        centre: found for centre, found in zip(region.slice_centres(count), outcomes) if found
+    }
     if not slices:
         return _without_data(row)
 
@@ -88,7 +90,7 @@ def _judge(target: SearchedTarget, search: Searched, output: Path) -> Judged:
     points = [(at + own, two_f) for at, found in slices.items() for own, two_f in found.spectrum]
     middle = wave_in_tdb(region.timing, region.ref_time)[0]
     spectrum = [(middle + own, two_f) for own, two_f in loudest_points(points, widths["frequency"])]
-    return Judged(row, table.Curves(spectrum, best.peak_map if is_loud else None), timing)
+    return Judged(row, table.Curves(middle, spectrum, best.peak_map if is_loud else None), timing)
 
 
 def _rank(found: Found) -> tuple[bool, float, float]:

@@ -6,8 +6,8 @@ from astropy.table import Table
 from splinter import SplinterError
 from splinter._errors import Findings
 from splinter._steps.limits.properties import Properties, read_properties
-from splinter._timing.frequency import spin_at
 from splinter._targets.solution import read_par
+from splinter._timing.frequency import spin_at
 from tests.support.project import write_par
 
 WEAK = {"PX": "0.02 1 0.45"}
