@@ -18,14 +18,13 @@ from splinter._search.region import FREQUENCY
 from splinter._search.scan import Maxima, scan, scan_phase
 from splinter._search.size import LEAST_CELLS, noise_half_band
 from splinter._search.spectrum import Spectrum
-from splinter._search.threshold import Background, background_of
+from splinter._search.threshold import Background, excess_of
 from splinter._timing.target import Timing
 
 _MOST_PEAKS = 32  # above the threshold, that are refined and tested
 _MOST_QUIET_PEAKS = 6  # that are refined, if none may reach the threshold
-_NOISE_ROWS = 16
 _LIMIT_FREQUENCIES = 256
-_LEAST_WEIGHT = 1e-3  # a frequency with less of the best weight counts as without data
+_LEAST_WEIGHT = 1e-3  # a cell with less of the best weight tells nothing of the noise
 _EXCESS = 1.2
 _MAP_SIDE = 25
 # The streams of each of several timing models.
@@ -49,7 +48,12 @@ def find(spectrum: Spectrum, rules: Rules, streams_at: StreamsAt) -> Found:
     coherent = make_grid(blocks, spectrum.weights, rules.mismatch)
     root = metric_root(blocks.slopes(np.zeros(5)), spectrum.weights)
     maxima = scan(spectrum, coherent) if rules.segments == 1 else None
-    background = _background(spectrum, root, coherent, maxima)
+    # The noise is judged along the central row, over enough cells, and in the region's own cells.
+    row = coherent.central_row(noise_half_band(region))
+    excess = _excess(spectrum, row, scan(spectrum, row))
+    if maxima and maxima.two_f.size >= LEAST_CELLS:
+        excess = max(excess, _excess(spectrum, coherent, maxima))
+    background = Background.of(root, excess)
     threshold = background.threshold(rules.noise_peaks)
     if maxima:
         grid = coherent
@@ -83,7 +87,7 @@ def find(spectrum: Spectrum, rules: Rules, streams_at: StreamsAt) -> Found:
     )
     flags = {
         "crowded": bool(veto) and (is_crowded or len(loud) == _MOST_PEAKS),
-        "excess_noise": background.scale > _EXCESS,
+        "excess_noise": excess > _EXCESS,
     }
     covered, on_lines = _coverage(spectrum, rules.lines, own, best.offset[FREQUENCY])
     flags |= {"partly_covered": not covered.all(), KNOWN_LINE: bool(on_lines.any())}
@@ -98,23 +102,18 @@ def find(spectrum: Spectrum, rules: Rules, streams_at: StreamsAt) -> Found:
     )
 
 
-def _background(
-    spectrum: Spectrum, root: np.ndarray, grid: Grid, maxima: Maxima | None
-) -> Background:
-    """From the region's own cells or, if they are few, from those of a wider band."""
+def _excess(spectrum: Spectrum, grid: Grid, maxima: Maxima) -> float:
     half_band = noise_half_band(spectrum.region)
-    if maxima is None or maxima.two_f.size < LEAST_CELLS:
-        grid = grid.middle_rows(_NOISE_ROWS, half_band)
-        maxima = scan(spectrum, grid)
     lower, upper = maxima.edges[:-1], maxima.edges[1:]
     is_whole = (lower >= -half_band) & (upper <= half_band)
-    is_sound = is_whole & _has_data(spectrum, lower) & _has_data(spectrum, upper)
-    return background_of(root, maxima, grid, is_sound)
+    has_data = np.minimum(_weight(spectrum, lower), _weight(spectrum, upper)) > _LEAST_WEIGHT
+    return excess_of(maxima, grid, is_whole & has_data)
 
 
-def _has_data(spectrum: Spectrum, offsets: np.ndarray) -> np.ndarray:
+def _weight(spectrum: Spectrum, offsets: np.ndarray) -> np.ndarray:
+    """As a share of the best."""
     weight = spectrum.normals[0] + spectrum.normals[1]
-    return np.interp(offsets, spectrum.offsets, weight) > _LEAST_WEIGHT * weight.max()
+    return np.interp(offsets, spectrum.offsets, weight) / weight.max()
 
 
 def _loudest_cells(
@@ -157,7 +156,7 @@ def _coverage(
     for stream in streams:
         if listed := lines[stream.detector]:
             on_lines |= stream.share_on_lines(listed, offsets - own_offset) >= LINE_SHARE
-    return _has_data(spectrum, offsets), on_lines
+    return _weight(spectrum, offsets) > 0, on_lines
 
 
 def _efficiency(

@@ -32,13 +32,10 @@ class Grid(NamedTuple):
         count = self.counts[axis]
         return self.extents[axis] * ((2 * np.arange(count) + 1) / count - 1)
 
-    def middle_rows(self, most: int, half_band: float) -> "Grid":
-        """A few spin-downs at the centre, over another band of frequency."""
-        counts = np.array([1, min(self.counts[1], most), 1, 1, 1])
-        extents = self.extents * counts / self.counts
-        extents[FREQUENCY] = half_band
-        counts[FREQUENCY] = math.ceil(2 * half_band / self.frequency_step)
-        return self._replace(extents=extents, counts=counts)
+    def central_row(self, half_band: float) -> "Grid":
+        """The frequency alone, over another band."""
+        counts = np.array([math.ceil(2 * half_band / self.frequency_step), 1, 1, 1, 1])
+        return self._replace(extents=np.array([half_band, 0, 0, 0, 0]), counts=counts)
 
 
 def make_grid(blocks: Timeline, weights: np.ndarray, mismatch: float, segments: int = 1) -> Grid:

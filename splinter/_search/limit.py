@@ -38,7 +38,7 @@ def efficiency(
     freedom = 4 + float((ranges / (ranges + 12)).sum())
     chances = _SURVIVAL * (1 - chndtr(threshold, freedom, _SNRS**2))
     handicap = (np.sqrt(levels) - math.sqrt(threshold))[:, None]
-    h0 = math.sqrt(threshold) / np.median(snr) * np.geomspace(0.3, 30, 120)
+    h0 = math.sqrt(threshold) / np.median(snr) * np.geomspace(0.5, 30, 100)
     found = [float(np.interp(one * snr - handicap, _SNRS, chances).mean()) for one in h0]
     return h0, np.array(found)
 

@@ -2,7 +2,7 @@
 
 2F is a smooth field of chi-squared with four degrees of freedom. The number of its peaks above a
 high level is its Euler characteristic there, which follows from the region's size in the metric.
-The maxima of the data's own cells are then compared with what that predicts, to correct it.
+The maxima of the data's own cells are then compared with what that predicts, and scale it up.
 """
 
 import itertools
@@ -18,7 +18,6 @@ from splinter._search.region import FREQUENCY
 from splinter._search.scan import Maxima
 
 _LEVELS = np.linspace(0, 150, 1501)  # of 2F
-_LEAST_SHARE = 0.5
 _LEAST_MAXIMA = 8
 
 
@@ -36,38 +35,40 @@ _DENSITIES = _densities()
 
 class Background(NamedTuple):
     volumes: list[float]  # the region's intrinsic volumes: 1, its summed sides, and so on
-    scale: float = 1.0  # how much louder the data's maxima are than predicted, if they are
-    share: float = 1.0  # or else, what share of the predicted peaks they amount to
+    scale: float  # how much louder the data's maxima are than those of Gaussian noise
+
+    @classmethod
+    def of(cls, root: np.ndarray, scale: float) -> "Background":
+        """`root` is the region's metric."""
+        sides = 2 * root.T
+        volumes = [
+            sum(_volume(np.array(some)) for some in itertools.combinations(sides, count))
+            for count in range(1, len(sides) + 1)
+        ]
+        return cls([1.0, *volumes], scale)
 
     def peaks_above(self, two_f: float) -> float:
         """How many peaks of noise are expected above this 2F."""
         level = two_f / self.scale
         # The Euler characteristic turns down at low levels, where it no longer counts peaks.
-        levels = np.append(level, _LEVELS[level < _LEVELS])
-        return self.share * float(_euler(levels, self.volumes).max())
+        return float(_euler(np.append(level, _LEVELS[level < _LEVELS]), self.volumes).max())
 
     def threshold(self, peaks: float) -> float:
         """The 2F above which so many peaks of noise are expected."""
-        return self.scale * _level_of(self.share * _euler(_LEVELS, self.volumes), peaks)
+        return self.scale * _level_of(_euler(_LEVELS, self.volumes), peaks)
 
 
-def background_of(root: np.ndarray, maxima: Maxima, grid: Grid, is_sound: np.ndarray) -> Background:
-    """`root` is the region's metric. Only the cells that are sound are compared."""
-    sides = 2 * root.T
-    volumes = [1.0] + [
-        sum(_volume(np.array(some)) for some in itertools.combinations(sides, count))
-        for count in range(1, len(sides) + 1)
-    ]
-    own = maxima.two_f[0, is_sound]
-    if len(own) < _LEAST_MAXIMA:
-        return Background(volumes)
-    expected = _peaks_in_a_cell(maxima, grid)
+def excess_of(maxima: Maxima, grid: Grid, is_sound: np.ndarray) -> float:
+    """The median maximum of the sound cells, over that of Gaussian noise.
+
+    It is never taken as less than 1. Peaks as low as the median come in clumps, so that too many
+    are predicted there, while those near a threshold are predicted well.
+    """
+    if is_sound.sum() < _LEAST_MAXIMA:
+        return 1.0
     # Half of all cells have no peak above the median, so that ln(2) peaks are expected there.
-    median, predicted = float(np.median(own)), _level_of(expected, math.log(2))
-    if median > predicted:
-        return Background(volumes, scale=median / predicted)
-    share = math.log(2) / expected[median <= _LEVELS].max()
-    return Background(volumes, share=max(float(share), _LEAST_SHARE))
+    predicted = _level_of(_peaks_in_a_cell(maxima, grid), math.log(2))
+    return max(float(np.median(maxima.two_f[0, is_sound])) / predicted, 1.0)
 
 
 def _volume(sides: np.ndarray) -> float:
