@@ -3,7 +3,7 @@
 import compileall
 import sys
 
-from benchmarks import data, heterodyne, limits, noise, release, speed, strain, workflow
+from benchmarks import data, heterodyne, limits, noise, release, search, speed, strain, workflow
 from benchmarks.measure import interpolate
 from splinter._locations import PACKAGE
 
@@ -12,13 +12,8 @@ BENCHMARKS = {
     for function in (
         *(speed.real_noise, speed.narrowband, noise.noise, release.release, speed.broadband),
         *(speed.kernel, speed.scaling, speed.bytes_read, workflow.job_start_up),
-        *(
-            workflow.observing_run,
-            limits.limits,
-            heterodyne.heterodyne,
-            strain.strain,
-            workflow.year,
-        ),
+        *(workflow.observing_run, limits.limits, heterodyne.heterodyne, strain.strain),
+        *(search.narrowband_search, search.follow_up, search.all_sky_candidate, workflow.year),
     )
 }
 

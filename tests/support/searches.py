@@ -2,6 +2,7 @@
 
 import csv
 import math
+import tempfile
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from splinter._timing.earth import mean_response
 from splinter._timing.phase import evaluate, phase_and_frequency
 from splinter._timing.signals import axes
 from splinter._timing.target import DAY, Timing
+from tests.support import judge
 
 LENGTH = 1800
 POINTS = 64  # samples of an isolated signal in each SFT, and the bins that it is added to
@@ -138,3 +140,23 @@ def search(folder, scene, timings, name="results", **settings):
     table = write_candidates(folder / f"{name}.csv", timings)
     sfts = scene.write(folder / "sfts")
     return splinter.interpolate(sfts, table, folder / name, formats=[], search=settings)
+
+
+def two_f_by_lalsuite(sfts, timing, root_psd, **orbit):
+    """`lalpulsar_ComputeFstatistic_v2` at one template. It is told the noise."""
+    with tempfile.TemporaryDirectory() as folder:
+        judge.run(
+            "lalpulsar_ComputeFstatistic_v2",
+            DataFiles=sfts,
+            Alpha=timing.ra,
+            Delta=timing.dec,
+            refTime=timing.epoch,
+            Freq=2 * timing.spin[0],
+            f1dot=2 * timing.spin[1],
+            assumeSqrtSX=root_psd,
+            Dterms=32,
+            FstatMethod="DemodOptC",
+            outputFstat=f"{folder}/found.txt",
+            **judge.ephemeris_flags() | orbit,
+        )
+        return float(np.loadtxt(f"{folder}/found.txt", comments="%")[-1])
