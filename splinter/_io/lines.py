@@ -1,5 +1,6 @@
 """Lists of a detector's known lines, in the forms that LIGO and Virgo publish."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -12,6 +13,8 @@ from splinter._io.snapshots import merge_ranges
 Bands = list[tuple[float, float]]  # each line's lowest and highest frequency, rising and apart
 LINE, COMB, WIDENING_COMB = range(3)
 _COLUMNS = "frequency, type, offset, first harmonic, last harmonic, left width and right width"
+_BEFORE_SEMICOLON, _BEFORE_TAB = re.compile(r"[^\s;]*\s*;"), re.compile(r"\S*[^\s,]\t(?!\t)")
+_BEFORE_COMMA = re.compile(r"[^\s,]*\s*,")
 _MOST_HERTZ = 1e5
 _MOST_LINES = 2_000_000
 
@@ -22,12 +25,10 @@ def read_line_lists(paths: Iterable[Path]) -> Bands:
 
 def _read_list(path: Path) -> Bands:
     bands: Bands = []
-    has_header = False
     for number, line in enumerate(text.read_lines(path, "list of lines", 16), 1):
         if not (fields := _fields(text.plain(text.without_comment(line)).strip())):
             continue
-        if not (bands or has_header) and fields[0].lstrip("\"'(")[:1].isalpha():
-            has_header = True
+        if not bands and fields[0].lstrip("\"'(")[:1].isalpha():  # a title, or the header
             continue
         try:
             bands += _bands(fields)
@@ -41,13 +42,12 @@ def _read_list(path: Path) -> Bands:
 
 
 def _fields(line: str) -> list[str]:
-    """A row may end in a comment with any characters, so the first number tells the separator."""
-    first = line.split(None, 1)[0] if line else ""
-    for separator in (";", "\t"):
-        if text.is_number(line.split(separator)[0].strip(' "')) and separator in line:
-            return text.split_fields(line, separator if separator == ";" else None)
-    has_commas = not text.is_number(first) or line[len(first) :].lstrip().startswith(",")
-    return text.split_fields(line, "," if has_commas and "," in line else None)
+    """A row may end in a comment with any characters, so its first number tells the separator."""
+    if _BEFORE_SEMICOLON.match(line):
+        return text.split_fields(line, ";")
+    if _BEFORE_TAB.match(line):
+        return text.split_fields(line, "\t")
+    return text.split_fields(line, "," if _BEFORE_COMMA.match(line) else None)
 
 
 def _bands(fields: list[str]) -> Bands:

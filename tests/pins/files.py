@@ -17,6 +17,8 @@ SOURCES = {
     "sky_shifts": ("interpolate", "gather"),  # it repeats their work at other positions
     "summary": ("interpolate", "gather"),
     "limits": ("interpolate", "gather", "sky_shifts", "summary"),
+    "search": ("interpolate", "gather"),
+    "verdicts": ("interpolate", "gather", "search"),
 }
 
 

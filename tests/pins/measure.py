@@ -7,6 +7,7 @@ import numpy as np
 
 from splinter._io import sft
 from splinter._io.results import Result
+from splinter._steps.search.spec import read_outcome
 
 
 def make_sfts(runs):
@@ -66,7 +67,23 @@ def limits(runs):
     return _columns(runs.auto.limits, ("target",))
 
 
-MEASURES = (make_sfts, interpolate, gather, sky_shifts, summary, limits)
+def search(runs):
+    """The last digits of a refined peak depend on where its climb ends, so they are left out."""
+    found = [read_outcome(path).found for path in runs.auto.output.glob("work/search/*.out")]
+    found.sort(key=lambda one: one.threshold)
+    return {
+        "templates": [int(one.templates) for one in found],
+        "threshold": [one.threshold for one in found],
+        "two_f": [round(one.peak.two_f) for one in found],
+    }
+
+
+def verdicts(runs):
+    columns = _columns(runs.auto.search, ("target", "start"))
+    return {name: columns[name] for name in ("end", "frequency", "h0_95", "verdict", "flags")}
+
+
+MEASURES = (make_sfts, interpolate, gather, sky_shifts, summary, limits, search, verdicts)
 
 
 def measure_all(runs):

@@ -33,7 +33,7 @@ SKY_SHIFTS = 8
 
 class Runs(NamedTuple):
     strain: splinter.Results
-    auto: splinter.Results  # from SFTs, with both harmonics, limits and sky shifts
+    auto: splinter.Results  # from SFTs, with both harmonics, limits, sky shifts and a search
     white: splinter.Results  # from the same SFTs, with the paper's estimator and vetoes
 
 
@@ -42,10 +42,11 @@ def run_all(folder: Path) -> Runs:
     sfts = _write_sfts(folder / "sfts", judge.Pulsar(pulsars / "isolated.par"))
     strain = _write_strain(folder / f"H-H1_PINS-{START}-1400.hdf5")
     limits = {"orientations": {"binary": {"iota": 1.1, "psi": 0.4}}, "sky_shifts": SKY_SHIFTS}
+    every_step = {"harmonics": [1, 2], "limits": limits, "search": True}
     paper = {"noise": "white", "outliers": {"stream_rule": "paper", "stream": 3}}
     return Runs(
         splinter.interpolate(None, pulsars, folder / "strain", strain=strain, sft_length=600),
-        splinter.interpolate(sfts, pulsars, folder / "auto", harmonics=[1, 2], limits=limits),
+        splinter.interpolate(sfts, pulsars, folder / "auto", **every_step),
         splinter.interpolate(sfts, pulsars, folder / "white", **paper),
     )
 
