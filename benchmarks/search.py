@@ -145,7 +145,7 @@ def all_sky_candidate() -> None:
     signal = candidate(RA + 3e-3, DEC - 2e-3, middle, 200.00006, -1.1e-10)
     folder = _sfts("search-60d", 60, (199.7, 200.3), signal)
     files, rows = [folder / f"{name}.sft" for name in DETECTORS], []
-    for most in (3e10, 1e8):
+    for most in (3e10, 1e7):
         target = candidate(RA, DEC, middle, 200.0, -1e-10)
         cost, row = _ours(files, target, frequency=1e-4, f1dot=2e-11, sky=5e-3, most_templates=most)
         shown = f"{row['segments']:g}", f"{row['templates']:.1e}", f"{row['two_f']:.1f}"

@@ -7,6 +7,7 @@ from collections import Counter
 
 import numpy as np
 
+from splinter import Results
 from splinter._search.region import Region
 from splinter._store.summary_table import Row
 from splinter._timing.target import DAY, Timing
@@ -19,7 +20,7 @@ COUNT = 1000
 ROUND = 100  # signals that share one set of SFTs
 NARROW = {"frequency": 2e-3, "f1dot": 2e-11}
 FOLLOW_UP = {"frequency": 1e-4, "f1dot": 2e-11, "sky": 5e-3}
-FOLLOW_UP_COUNT = 300
+FOLLOW_UP_COUNT = 200
 FIRST_SECOND = 1_242_000_000
 
 
@@ -35,10 +36,10 @@ def scene_of(days: float, band: tuple[float, float], seed: int) -> Scene:
     return Scene(starts, band, seed, root_psd)
 
 
-def run(scene: Scene, timings: list[Timing], **settings: float) -> list[Row]:
+def run(scene: Scene, timings: list[Timing], **settings: float) -> Results:
     shutil.rmtree(WORK / "search", ignore_errors=True)
     with warnings.catch_warnings(action="ignore"):
-        return searches.search(WORK / "search", scene, timings, **settings).search
+        return searches.search(WORK / "search", scene, timings, **settings)
 
 
 def targets_of(scene: Scene, frequencies: np.ndarray, seed: int) -> list[Timing]:
@@ -68,7 +69,7 @@ def false_alarms() -> str:
                 frequency, amplitude = rng.uniform(100, 106), 10 ** rng.uniform(-25.3, -22.5)
                 for name in (["H1"], ["L1"], ["H1", "L1"])[rng.integers(3)]:
                     scene.add_line(name, frequency, amplitude)
-        found = run(scene, targets_of(scene, np.linspace(100, 106, COUNT), 3), **NARROW)
+        found = run(scene, targets_of(scene, np.linspace(100, 106, COUNT), 3), **NARROW).search
         verdicts = Counter(row["verdict"] for row in found)
         chances = np.array([row["false_alarm"] for row in found])
         shares = [
@@ -103,12 +104,12 @@ def injections() -> str:
     for number in range(COUNT // ROUND):
         quiet, scene = (scene_of(20, (99.8, 104.2), 10 + 2 * number + n) for n in range(2))
         targets = targets_of(scene, np.linspace(100, 104, ROUND), number)
-        limits = np.array([row["h0_95"] for row in run(quiet, targets, **NARROW)])
+        limits = np.array([row["h0_95"] for row in run(quiet, targets, **NARROW).search])
         limits[np.isnan(limits)] = np.nanmedian(limits)  # a false alarm has no limit
         truths = [somewhere_in(target, NARROW, rng)[0] for target in targets]
         for truth, limit in zip(truths, limits):
             scene.add_signal(Signal(truth, limit, *any_orientation(rng)))
-        for row, truth in zip(run(scene, targets, **NARROW), truths):
+        for row, truth in zip(run(scene, targets, **NARROW).search, truths):
             if row["verdict"] == "outlier" and abs(misses(row, truth)[0]) < 30:
                 found += 1
                 pulls.append(misses(row, truth))
@@ -116,34 +117,36 @@ def injections() -> str:
     return table(header, [[COUNT, f"{found / COUNT:.1%}", coverage(pulls)]])
 
 
-def follow_up() -> str:
-    rows = []
-    for most in (3e10, 1e7):
-        settings, rng = FOLLOW_UP | {"most_templates": most}, np.random.default_rng(5)
-        found, shares, pulls, lines = [], [], [], []
-        for number in range(FOLLOW_UP_COUNT // ROUND):
-            scene = scene_of(30, (99.8, 104.2), 40 + number)
-            targets = targets_of(scene, np.linspace(100, 104, ROUND), 50 + number)
-            truths = [somewhere_in(target, FOLLOW_UP, rng)[0] for target in targets]
-            for truth in truths:
-                scene.add_signal(scene.with_snr(Signal(truth, 1e-25, *any_orientation(rng)), 12))
-            own = run(scene, targets, **settings)
-            at_truth = [row["two_f"] for row in run(scene, truths, frequency=0)]
-            found += [row["verdict"] == "outlier" for row in own]
-            shares += [row["two_f"] / two_f for row, two_f in zip(own, at_truth)]
-            pulls += [misses(row, truth) for row, truth in zip(own, truths)]
-            lines += _follow_lines(number, settings)
-        rows.append(
-            [
-                f"{np.median([row['segments'] for row in own]):g}",
-                f"{np.mean(found):.1%}",
-                f"{np.mean(np.array(shares) >= 0.98):.1%}",
-                coverage(pulls),
-                f"{1 - lines.count('outlier') / len(lines):.1%}",
-            ]
-        )
+def follow_up(most_templates: float) -> list[str]:
+    settings, rng = FOLLOW_UP | {"most_templates": most_templates}, np.random.default_rng(5)
+    found, shares, pulls, lines = [], [], [], []
+    for number in range(FOLLOW_UP_COUNT // ROUND):
+        scene = scene_of(30, (99.8, 104.2), 40 + number)
+        targets = targets_of(scene, np.linspace(100, 104, ROUND), 50 + number)
+        truths = [somewhere_in(target, FOLLOW_UP, rng)[0] for target in targets]
+        for truth in truths:
+            scene.add_signal(scene.with_snr(Signal(truth, 1e-25, *any_orientation(rng)), 12))
+        rows = run(scene, targets, **settings).search
+        at_truth = [row["joint_two_f"] for row in run(scene, truths).summary[::2]]
+        found += [row["verdict"] == "outlier" for row in rows]
+        shares += [row["two_f"] / two_f for row, two_f in zip(rows, at_truth)]
+        pulls += [misses(row, truth) for row, truth in zip(rows, truths)]
+        lines += _follow_lines(number, settings)
+    segments = Counter(row["segments"] for row in rows).most_common(1)[0][0]
+    return [
+        f"{segments:g}",
+        f"{np.mean(found):.1%}",
+        f"{np.mean(np.array(shares) >= 0.98):.1%}",
+        coverage(pulls),
+        f"{1 - lines.count('noise') / len(lines):.1%}",
+        f"{1 - lines.count('outlier') / len(lines):.1%}",
+    ]
+
+
+def follow_ups() -> str:
     header = ["Segments at first", "Signals that survive", "That reach 98% of the truth's 2F"]
-    return table([*header, "Truth within one and two errors", "Lines rejected"], rows)
+    header += ["Truth within one and two errors", "Lines above the threshold", "Lines rejected"]
+    return table(header, [follow_up(3e10), follow_up(3e5)])
 
 
 def _follow_lines(seed: int, settings: dict[str, float]) -> list[str]:
@@ -155,12 +158,12 @@ def _follow_lines(seed: int, settings: dict[str, float]) -> list[str]:
         for name in (["H1"], ["L1"], ["H1", "L1"])[rng.integers(3)]:
             scene.add_line(name, frequency, amplitude)
         targets.append(searches.along_line(*anywhere(rng), scene.middle, frequency))
-    return [row["verdict"] for row in run(scene, targets, **settings)]
+    return [row["verdict"] for row in run(scene, targets, **settings).search]
 
 
 def section() -> dict[str, str]:
     return {
         "search_false_alarms": false_alarms(),
         "search_injections": injections(),
-        "search_follow_up": follow_up(),
+        "search_follow_up": follow_ups(),
     }

@@ -41,6 +41,7 @@ class Rules(NamedTuple):
 class _Refined(NamedTuple):
     offset: np.ndarray
     two_f: float
+    errors: np.ndarray
 
 
 def find(spectrum: Spectrum, rules: Rules, streams_at: StreamsAt) -> Found:
@@ -62,24 +63,22 @@ def find(spectrum: Spectrum, rules: Rules, streams_at: StreamsAt) -> Found:
     else:
         grid = make_grid(blocks, spectrum.weights, rules.mismatch, rules.segments)
         starts, is_crowded = climb_ladder(spectrum, grid)[:_MOST_PEAKS], False
-    refined = _distinct(spectrum, [_Refined(*Nearby(spectrum, at).climb(at)) for at in starts])
+    refined = _distinct(spectrum, [_refine(spectrum, start) for start in starts])
     loud = [one for one in refined if one.two_f > threshold] or refined[:1]
     streams = streams_at([region.moved(one.offset) for one in loud])
-    judged = [
-        (one, own, vetoes.veto_of(own, rules.lines, one.two_f, threshold))
-        if one.two_f > threshold
-        else (one, own, "")
-        for one, own in zip(loud, streams)
-    ]
+    judged = []
+    for one, own in zip(loud, streams):
+        is_at_edge = region.is_at_edge(one.offset, one.errors)
+        veto = vetoes.veto_of(own, rules.lines, one.two_f, threshold, is_at_edge)
+        judged.append((one, own, veto))
     best, own, veto = next((entry for entry in judged if not entry[2]), judged[0])
 
-    nearby = Nearby(spectrum, best.offset)
     # The weights hold a loud signal down as they would a line. The streams have its whole 2F.
     is_outlier = best.two_f > threshold and not veto
     two_f = max(best.two_f, vetoes.two_f_of(own)) if is_outlier else best.two_f
     peak = Peak(
         tuple(best.offset.tolist()),
-        tuple(nearby.errors(best.offset).tolist()),
+        tuple(best.errors.tolist()),
         two_f,
         {stream.detector: vetoes.two_f_of([stream]) for stream in own},
         background.peaks_above(two_f),
@@ -95,7 +94,7 @@ def find(spectrum: Spectrum, rules: Rules, streams_at: StreamsAt) -> Found:
         grid.templates,
         threshold,
         peak,
-        _map(nearby, best.offset),
+        _map(Nearby(spectrum, best.offset), best.offset),
         _to_draw(maxima, refined, region.half_widths[FREQUENCY]),
         maxima and _efficiency(spectrum, maxima, threshold, root, covered & ~on_lines),
         [flag for flag, holds in flags.items() if holds],
@@ -112,8 +111,8 @@ def _excess(spectrum: Spectrum, grid: Grid, maxima: Maxima) -> float:
 
 def _weight(spectrum: Spectrum, offsets: np.ndarray) -> np.ndarray:
     """As a share of the best."""
-    weight = spectrum.normals[0] + spectrum.normals[1]
-    return np.interp(offsets, spectrum.offsets, weight) / weight.max()
+    weight = np.interp(offsets, spectrum.offsets, spectrum.near_weight)
+    return weight / max(spectrum.near_weight.max(), np.finfo(float).tiny)
 
 
 def _loudest_cells(
@@ -128,6 +127,12 @@ def _loudest_cells(
     may_lead = np.count_nonzero(two_f[cells] >= (1 - mismatch) * two_f.max())
     count = max(min(may_cross, _MOST_PEAKS), min(may_lead, _MOST_QUIET_PEAKS))
     return list(maxima.offsets[0, cells[:count]]), bool(may_cross > _MOST_PEAKS)
+
+
+def _refine(spectrum: Spectrum, start: np.ndarray) -> _Refined:
+    nearby = Nearby(spectrum, start)
+    offset, two_f = nearby.climb(start)
+    return _Refined(offset, two_f, nearby.errors(offset))
 
 
 def _distinct(spectrum: Spectrum, peaks: list[_Refined]) -> list[_Refined]:
@@ -169,6 +174,7 @@ def _efficiency(
     # A signal must outdo whatever is loud in its own cell, or it is never looked at.
     cells = np.searchsorted(maxima.edges[1:-1], offsets)
     levels = np.maximum(maxima.two_f[0, cells], threshold)
+    levels = levels * np.interp(offsets, spectrum.offsets, spectrum.damping)
     h0, found = efficiency(normals / spectrum.unit**2, levels, threshold, root)
     return Efficiency(h0.tolist(), found.tolist(), float(is_open.mean()))
 

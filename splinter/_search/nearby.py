@@ -92,8 +92,11 @@ class Nearby:
         fisher = np.einsum("idb,jdb,db->ij", slopes, slopes, power)
         fisher -= (absorbed @ absorbed.conj().T).real
         covariance = inverse @ np.linalg.inv(fisher + 3 * inverse.T @ inverse) @ inverse.T
+        # Along what the data leave open, noise draws the peak out to a side, and not the truth.
+        searched = self.region.searched
+        drawn_out = 3 * covariance @ (offset[searched] / np.array(self.region.half_widths)[searched])
         errors = np.zeros(5)
-        errors[self.region.searched] = np.sqrt(covariance.diagonal())
+        errors[searched] = np.sqrt(covariance.diagonal() + drawn_out**2)
         return errors * self.region.half_widths
 
     def map_around(self, offset: np.ndarray, half_widths: np.ndarray, side: int) -> np.ndarray:

@@ -71,6 +71,11 @@ class Region(NamedTuple):
             change += self.frequency * min(acceleration * length, 2 * orbital_speed(timing))
         return change
 
+    def is_at_edge(self, offset: np.ndarray, errors: np.ndarray) -> bool:
+        """Whether a peak has run into a side, along an offset that the data resolve."""
+        half_widths = np.array(self.half_widths)
+        return bool(((4 * errors < half_widths) & (abs(offset) >= (1 - 1e-9) * half_widths)).any())
+
     def moved(self, offset: np.ndarray | tuple[float, ...]) -> Timing:
         """The timing model of one template."""
         timing = self.timing

@@ -24,8 +24,9 @@ from splinter._timing.signals import axes
 from splinter._timing.target import Timing
 
 _OVERSAMPLING = 4
-# How a tone's power spreads beyond the two bins that it lies between, on average.
-_LEAKAGE = np.array([0.015, 0.045, 0.88, 0.045, 0.015])
+# The shares of a tone's power in the two bins that it lies between, and in their neighbours. A bin
+# that is k further away has 1 / (2 pi^2 k^2), on average.
+_NEAR_SHARES = np.array([0.04, 0.855, 0.04])
 
 
 def make_spectrum(
@@ -37,7 +38,7 @@ def make_spectrum(
     apart = len(detectors) if region.has_sky else 1
     series = np.zeros((apart, 2, points), np.complex64)
     offsets = np.linspace(-sampling.reach, sampling.reach, sampling.normals)
-    normals = np.zeros((3, len(offsets)))
+    normals = np.zeros((2, 3, len(offsets)))
     exposures, unit = [], 0.0
     for sfts in groups:
         if not sfts.data.any():
@@ -112,6 +113,7 @@ def _normals(
     """The sums `pp`, `cc` and `pc` at each offset from the track, which are both in bins.
 
     Each SFT counts with the mean weight of the bins that a signal at that offset would cross.
+    The near bins and the far ones are summed apart.
     """
     rows, bins = weights.shape
     below = np.floor(track).astype(int)
@@ -125,4 +127,8 @@ def _normals(
     for shift, share in enumerate(visits.T):
         total += (products * share).astype(np.float32) @ weights[:, shift : shift + width]
     held = np.arange(width) - lowest
-    return np.array([np.interp(offsets, held, np.convolve(row, _LEAKAGE, "same")) for row in total])
+    distances = abs(np.arange(1 - width, width))
+    far_shares = (distances > 1) / (2 * np.pi**2 * np.maximum(distances, 1) ** 2)
+    near = [np.convolve(row, _NEAR_SHARES, "same") for row in total]
+    far = [np.convolve(row, far_shares, "valid") for row in total]
+    return np.array([[np.interp(offsets, held, row) for row in part] for part in (near, far)])

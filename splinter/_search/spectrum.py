@@ -11,8 +11,9 @@ from splinter._search.region import Region
 
 _RIDGE = 1e-6  # keeps a normal matrix invertible, as a share of its trace
 _SEGMENT_RIDGE = 0.01
-# A frequency with less than this share of the best weight is treated as if it had that much.
-_LEAST_WEIGHT = 1e-4
+# Beside a loud line, or the edge of the data, a template has mostly what leaks from far bins. That
+# can be so many times its average.
+_MOST_LEAKAGE = 3
 
 
 class Exposure(NamedTuple):
@@ -36,15 +37,17 @@ class Spectrum:
         places: Places | None,
         unit: float,
     ) -> None:
-        """`series` has the shape (detectors, 2, samples). `normals` are those at `offsets`.
-
-        Both are in units of the strain `unit`.
+        """`series` has the shape (detectors, 2, samples). `normals` are those at `offsets`,
+        from the near bins and from the far ones. Both are in units of the strain `unit`.
         """
         self.region, self.places, self.unit = region, places, unit
-        self.offsets, self.normals = offsets, normals
+        self.offsets, self.normals = offsets, normals.sum(0)
         self.is_empty = not normals.any()
         if self.is_empty:
             return
+        self.near_weight, far_weight = normals[:, 0] + normals[:, 1]
+        # 2F is divided by this, so that leakage cannot pass for a signal.
+        self.damping = np.maximum(_MOST_LEAKAGE * far_weight / (self.near_weight + far_weight), 1)
         self.half = math.ceil(offsets[-1] * region.duration)
         self.bins = self._whitened(series)
         blocks = block_count(region)
@@ -62,10 +65,7 @@ class Spectrum:
         for place in np.ndindex(series.shape[:2]):
             whole = fft.fft(series[place], overwrite_x=True)
             bins[place] = np.concatenate([whole[-self.half :], whole[: self.half + 1]])
-        matrices = as_matrices(self.normals)
-        least = _LEAST_WEIGHT * (self.normals[0] + self.normals[1]).max()
-        is_faint = self.normals[0] + self.normals[1] < least
-        root = inverse_root(matrices + least * is_faint[:, None, None] * np.eye(2), _RIDGE)
+        root = inverse_root(as_matrices(self.normals * self.damping), _RIDGE)
         pp, cc, pc = (
             np.interp(numbers, self.offsets * self.region.duration, part).astype(np.float32)
             for part in (root[:, 0, 0], root[:, 1, 1], root[:, 0, 1])

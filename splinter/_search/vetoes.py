@@ -44,8 +44,12 @@ def two_f_of(streams: list[Stream]) -> float:
     return float(np.nan_to_num(answer(joint_fit(fits)).two_f[0]))
 
 
-def veto_of(streams: list[Stream], lines: dict[str, Bands], two_f: float, threshold: float) -> str:
+def veto_of(
+    streams: list[Stream], lines: dict[str, Bands], two_f: float, threshold: float, is_at_edge: bool
+) -> str:
     """The name of the first veto that holds, or nothing. `two_f` is the search's own."""
+    if two_f <= threshold:
+        return ""
 
     def others_hold_it(suspects: list[Stream]) -> bool:
         names = {stream.detector for stream in suspects}
@@ -63,7 +67,7 @@ def veto_of(streams: list[Stream], lines: dict[str, Bands], two_f: float, thresh
         return STEADY_LINE if any(stream.meets_line for stream in streams) else NO_GROWTH
     if _is_one_detector(streams):
         return ONE_DETECTOR
-    return NO_GROWTH if _is_uneven(streams) else ""
+    return NO_GROWTH if _is_uneven(streams, is_at_edge) else ""
 
 
 def _is_one_detector(streams: list[Stream]) -> bool:
@@ -74,8 +78,11 @@ def _is_one_detector(streams: list[Stream]) -> bool:
     return bool(sum(each) - joint > chdtri(4 * (len(each) - 1), _FALSE_DISMISSAL))
 
 
-def _is_uneven(streams: list[Stream]) -> bool:
-    """Cut the time into parts that should add equally to 2F, and test whether they do."""
+def _is_uneven(streams: list[Stream], may_drift: bool) -> bool:
+    """Cut the time into parts that should add equally to 2F, and test whether they do.
+
+    A signal just beyond the region's edge drifts in phase from the best template inside.
+    """
     best = np.concatenate(coefficients(joint_fit(stream.fit for stream in streams)))
     order = np.argsort(np.concatenate([stream.times for stream in streams]))
     model = np.concatenate([best @ stream.patterns for stream in streams])[order]
@@ -87,6 +94,8 @@ def _is_uneven(streams: list[Stream]) -> bool:
     if len(starts) < 2:
         return False
     should, does = np.add.reduceat(expected, starts), np.add.reduceat(match, starts)
+    if may_drift:
+        does = abs(does) * should.sum() / abs(does).sum()
     chi_squared = np.sum(abs(does - should) ** 2 / should)
     by_chance = chdtri(2 * (len(starts) - 1), _FALSE_DISMISSAL)
     return bool(chi_squared > by_chance + _IMPERFECTION * expected.sum())

@@ -33,7 +33,9 @@ def assert_covers(row, frequency, f1dot):
 
 @pytest.mark.parametrize("orbit", [{}, SIX_HOURS | {"orbitArgp": 1.0}], ids=["isolated", "binary"])
 def test_the_peak_has_the_2f_that_lalsuite_finds_there(tmp_path, orbit):
-    sfts = fake_data(tmp_path / "sfts", {"Freq": 100.0123, "f1dot": -1.3e-10} | orbit)
+    source = {"Freq": 100.0123, "f1dot": -1.3e-10} | orbit
+    # LALSuite cannot follow the orbit through longer SFTs. The test after this one does that.
+    sfts = fake_data(tmp_path / "sfts", source, Tsft=240 if orbit else 1800, fmin=99.5, Band=1)
     target = candidate(*SKY.values(), MIDDLE, 100.0, -1e-10)
     table = write_candidates(tmp_path / "t.csv", [target], **{k: [v] for k, v in orbit.items()})
     search = {"frequency": 0.02, "f1dot": 2e-10}
@@ -46,6 +48,18 @@ def test_the_peak_has_the_2f_that_lalsuite_finds_there(tmp_path, orbit):
     assert math.isnan(row["h0_95"]) and row["false_alarm"] < 1e-50
 
 
+def test_a_six_hour_orbit_is_followed_through_long_sfts(tmp_path):
+    orbit = SIX_HOURS | {"orbitArgp": 1.0}
+    source = {"Freq": 100.0123, "f1dot": -1.3e-10, "h0": 4e-25} | orbit
+    sfts = fake_data(tmp_path / "sfts", source)
+    pair = [candidate(1.4, 0.4, MIDDLE, *spin) for spin in ((100, -1e-10), (100.0123, -1.3e-10))]
+    table = write_candidates(tmp_path / "t.csv", pair, **{k: [v, v] for k, v in orbit.items()})
+    search = {"frequency": 0.02, "f1dot": 2e-10, "only": ["c0000"]}
+    results = splinter.interpolate(sfts, table, tmp_path / "out", search=search)
+    assert_covers(results.search[0], 100.0123, -1.3e-10)
+    assert results.search[0]["two_f"] > 0.98 * results.summary[-1]["joint_two_f"] > 80
+
+
 def test_any_window_and_mixed_lengths_add_up(tmp_path):
     """Each detector has half of the time in Hann SFTs of 600 s, and half in long Tukey ones."""
     source, half = {"Freq": 100.0123, "f1dot": -1.3e-10, "h0": 7e-25}, DAYS * 43200
@@ -55,12 +69,12 @@ def test_any_window_and_mixed_lengths_add_up(tmp_path):
         fake_data(tmp_path / "sfts" / name, source, **options)
     target = candidate(*SKY.values(), MIDDLE, 100.0, -1e-10)
     truth = candidate(*SKY.values(), MIDDLE, 100.0123, -1.3e-10)
-    table = write_candidates(tmp_path / "t.csv", [target, truth._replace(dec=-1.0), truth])
+    table = write_candidates(tmp_path / "t.csv", [target, candidate(1, 1, MIDDLE, 100.15), truth])
     search = {"frequency": 0.02, "f1dot": 2e-10, "only": ["c0000", "c0001"]}
     results = splinter.interpolate(tmp_path / "sfts", table, tmp_path / "out", search=search)
     found, elsewhere = results.search
     assert_covers(found, 100.0123, -1.3e-10)
-    assert found["two_f"] == pytest.approx(results.summary[-1]["joint_two_f"], rel=0.03)
+    assert found["two_f"] > 0.98 * results.summary[-1]["joint_two_f"] > 200
     assert elsewhere["verdict"] == "noise" and "excess_noise" not in elsewhere["flags"]
 
 

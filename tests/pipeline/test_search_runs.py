@@ -50,9 +50,10 @@ def test_a_signal_must_be_in_all_detectors_all_the_time(tmp_path, scene, detecto
 
 
 def test_a_line_in_both_detectors_is_vetoed_and_does_not_flood_the_band(tmp_path, scene):
+    """Near the ecliptic's pole, a signal has hardly any Doppler shift."""
     for name in scene.starts:
         scene.add_line(name, 100.0, 3e-24)
-    on_line = along_line(1.4, 0.4, scene.middle, 100.0)
+    on_line = along_line(4.71, 1.16, scene.middle, 100.0)
     beside = on_line._replace(spin=(on_line.spin[0] + 0.01, on_line.spin[1]))
     on, off = search(tmp_path, scene, [on_line, beside], **REGION).search
     assert (on["verdict"], off["verdict"]) == ("steady_line", "noise")
@@ -68,7 +69,7 @@ def test_a_listed_line_vetoes_a_peak_unless_another_detector_holds_it(
     sfts = str(scene.write(tmp_path / "sfts"))
     detectors = {name: {"sfts": [sfts]} for name in scene.starts}
     for name in listed.split():
-        detectors[name]["lines"] = "lines.csv"
+        detectors[name]["lines"] = ["lines.csv"]
     away = candidate(1.4, 0.4, scene.middle, 100.1)
     write_candidates(tmp_path / "t.csv", [target_of(scene), away])
     results = Project(tmp_path, ())
@@ -164,7 +165,7 @@ def test_a_skipped_sft_is_searched_once_it_is_mended(tmp_path):
 def test_from_strain_the_wider_band_is_made(tmp_path):
     project = StrainProject(tmp_path)
     project.run()
-    project.configure(search={"frequency": 2, "only": ["A"]})
+    project.configure(search={"frequency": 1.5, "only": ["A"]})
     (row,) = project.run().search
     assert (row["verdict"], row["flags"]) == ("noise", "") and row["h0_95"] > 0
 

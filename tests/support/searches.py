@@ -139,7 +139,7 @@ def search(folder, scene, timings, name="results", **settings):
     """The results of a search around these candidates."""
     table = write_candidates(folder / f"{name}.csv", timings)
     sfts = scene.write(folder / "sfts")
-    return splinter.interpolate(sfts, table, folder / name, formats=[], search=settings)
+    return splinter.interpolate(sfts, table, folder / name, formats=[], search=settings or False)
 
 
 def two_f_by_lalsuite(sfts, timing, root_psd, **orbit):
@@ -154,7 +154,7 @@ def two_f_by_lalsuite(sfts, timing, root_psd, **orbit):
             Freq=2 * timing.spin[0],
             f1dot=2 * timing.spin[1],
             assumeSqrtSX=root_psd,
-            Dterms=32,
+            Dterms=20,
             FstatMethod="DemodOptC",
             outputFstat=f"{folder}/found.txt",
             **judge.ephemeris_flags() | orbit,

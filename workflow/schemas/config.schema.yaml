@@ -85,7 +85,7 @@ properties:
           lines:
             description: >-
               [Lists of known lines](inputs.md#line-lists). They flag targets, and veto a search's peaks
-            type: [array, string]
+            type: array
             items: {type: string, minLength: 1}
             default: []
       H2: *detector

@@ -81,7 +81,8 @@ def _judge(target: SearchedTarget, search: Searched, output: Path) -> Judged:
     flags = {
         **{flag: True for found in slices.values() for flag in found.flags},
         **({"partly_covered": True} if len(slices) < count else {}),
-        "at_edge": is_loud and _is_at_edge(region, offset, best.peak.errors),
+        "at_edge": is_loud and region.is_at_edge(offset, np.array(best.peak.errors)),
+        **({"crowded": False} if row["verdict"] == table.OUTLIER else {}),  # with its sidelobes
         "shallow": search.segments > _DEEP_SEGMENTS,
         **dict.fromkeys(target.doubts, True),
     }
@@ -118,10 +119,3 @@ def _peak_columns(region: Region, timing: Timing, found: Found) -> Row:
         **{f"{name}_two_f": two_f for name, two_f in peak.by_detector.items()},
         "threshold": found.threshold,
     }
-
-
-def _is_at_edge(region: Region, offset: np.ndarray, errors: tuple[float, ...]) -> bool:
-    """Whether the peak has run into a side of the region, along an offset that the data resolve."""
-    half_widths = np.array(region.half_widths)
-    is_resolved = 4 * np.array(errors) < half_widths
-    return bool((is_resolved & (abs(offset) >= (1 - 1e-9) * half_widths)).any())

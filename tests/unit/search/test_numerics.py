@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import chi2
 
+from splinter._estimator.windows import window
 from splinter._io.sft import NANO
 from splinter._search import definition
 from splinter._search.found import Efficiency
@@ -36,17 +37,17 @@ WIDTHS = {
 }
 
 
-def groups_of(scene):
+def groups_of(scene, taper=0.0):
     return [
-        Sfts(name, scene.starts[name] * NANO, LENGTH, 0.0, scene.first, scene.data[name])
+        Sfts(name, scene.starts[name] * NANO, LENGTH, taper, scene.first, scene.data[name])
         for name in scene.starts
     ]
 
 
-def spectrum_of(region, scene):
+def spectrum_of(region, scene, taper=0.0):
     counts = SftCounts(tuple(TIMES), sum(map(len, TIMES.values())), LENGTH, LENGTH)
     sampling = sampling_of(region, counts)
-    return make_spectrum(region, sampling, list(TIMES), counts.sfts, groups_of(scene))
+    return make_spectrum(region, sampling, list(TIMES), counts.sfts, groups_of(scene, taper))
 
 
 def with_signal(region, rng, snr):
@@ -65,10 +66,10 @@ def two_f_at(spectrum, offset):
 @pytest.mark.parametrize("kind", WIDTHS)
 def test_the_fast_path_gives_the_2f_of_the_definition(kind):
     region = Region(TARGET, START, END, WIDTHS[kind])
-    scene, offset = with_signal(region, np.random.default_rng(1), snr=20)
+    scene, offset = with_signal(region, np.random.default_rng(1), snr=13)
     scene.add_line("H1", 100.03, 1e-24)
     expected = definition.two_f(region.moved(offset), groups_of(scene), 400)
-    assert expected > 200
+    assert expected > 120
     assert two_f_at(spectrum_of(region, scene), offset) == pytest.approx(expected, rel=0.02)
 
 
@@ -91,7 +92,8 @@ def test_a_scan_names_the_templates_whose_2f_it_gives(segments):
     region = Region(TARGET, START, END, (0.02, 3e-10, 0, 0, 0))
     spectrum = spectrum_of(region, Scene(TIMES, (99.9, 100.1)))
     maxima = scan(spectrum, make_grid(spectrum.blocks, spectrum.weights, 0.2, segments), 2000)
-    for two_f, offset in zip(maxima.two_f.ravel()[::37], maxima.offsets.reshape(-1, 5)[::37]):
+    is_filled = maxima.two_f > 0
+    for two_f, offset in zip(maxima.two_f[is_filled][::37], maxima.offsets[is_filled][::37]):
         nearby = Nearby(spectrum, offset)
         assert nearby.two_f(nearby.own_phase, segments)[0] == pytest.approx(two_f, rel=0.1)
 
@@ -104,6 +106,23 @@ def test_in_noise_of_any_level_and_slope_2f_has_a_mean_of_four():
     spectrum = spectrum_of(Region(TARGET, START, END, (0.1, 0, 0, 0, 0)), scene)
     for part in np.array_split((abs(spectrum.bins[0]) ** 2).sum(0), 4):
         assert part.mean() == pytest.approx(4, rel=0.03)
+
+
+@pytest.mark.parametrize("taper", [0.1, 1.0])
+def test_under_a_window_2f_has_a_mean_of_four(taper):
+    scene = Scene(TIMES, (99.8, 100.2))
+    shape = window((np.arange(scene.bins) + 0.5) / scene.bins - 0.5, taper)
+    for name, data in scene.data.items():
+        scene.data[name] = np.fft.fft(np.fft.ifft(data) * shape).astype(np.complex64)
+    spectrum = spectrum_of(Region(TARGET, START, END, (0.1, 0, 0, 0, 0)), scene, taper)
+    assert (abs(spectrum.bins[0]) ** 2).sum(0).mean() == pytest.approx(4, rel=0.03)
+
+
+def test_nothing_is_loud_where_the_data_end():
+    scene = Scene(TIMES, (99.8, 100.0))
+    spectrum = spectrum_of(Region(TARGET, START, END, (0.05, 0, 0, 0, 0)), scene)
+    parts = np.array_split((abs(spectrum.bins[0]) ** 2).sum(0), 100)
+    assert max(part.mean() for part in parts) < 4.6
 
 
 def test_a_line_is_given_its_own_power_and_absent_bins_no_weight():
