@@ -12,15 +12,18 @@ from splinter._timing.phase import evaluate
 from splinter._timing.target import Timing
 
 
-def two_f(timing: Timing, groups: Iterable[Sfts], count: int) -> float:
-    """From `count` SFTs in all, with the signal transformed afresh for every bin of each."""
+def two_f(timing: Timing, centre: Timing, groups: Iterable[Sfts], count: int) -> float:
+    """From `count` SFTs in all, with the signal transformed afresh for every bin of each.
+
+    The antenna patterns are those of the region's centre.
+    """
     normal = np.zeros(1, NORMAL)
     for sfts in groups:
         unit = float(abs(sfts.data).max())
         weights = bin_weights(sfts.data / np.float32(unit), count).astype(float) / unit**2
         bins = sfts.data.shape[1]
         fraction = (np.arange(8 * bins) + 0.5) / (8 * bins)
-        rows = zip(sfts.starts_ns / NANO, sfts.data, weights, *antenna_patterns(timing, sfts))
+        rows = zip(sfts.starts_ns / NANO, sfts.data, weights, *antenna_patterns(centre, sfts))
         for start, data, weight, plus, cross in rows:
             gps = start + sfts.length * fraction
             cycles = evaluate(timing, sfts.detector, gps).phase

@@ -94,7 +94,9 @@ class Nearby:
         covariance = inverse @ np.linalg.inv(fisher + 3 * inverse.T @ inverse) @ inverse.T
         # Along what the data leave open, noise draws the peak out to a side, and not the truth.
         searched = self.region.searched
-        drawn_out = 3 * covariance @ (offset[searched] / np.array(self.region.half_widths)[searched])
+        drawn_out = (
+            3 * covariance @ (offset[searched] / np.array(self.region.half_widths)[searched])
+        )
         errors = np.zeros(5)
         errors[searched] = np.sqrt(covariance.diagonal() + drawn_out**2)
         return errors * self.region.half_widths

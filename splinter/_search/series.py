@@ -59,7 +59,8 @@ def make_spectrum(
             target[samples] += (values * pattern[:, None].astype(np.float32))[track.is_inside]
         products = np.array([plus**2, cross**2, plus * cross])
         products *= 2 * (sfts.length * sfts.window_mean) ** 2
-        normals += _normals(products, weights, track.bins - first[:, None], offsets * sfts.length)
+        in_bins = track.bins - first[:, None], offsets * sfts.length, sfts.length / step
+        normals += _normals(products, weights, *in_bins)
         exposures.append(Exposure(place, track.edges, products * weights.mean(1)))
     places = places_of(region, detectors) if region.has_sky else None
     return Spectrum(region, series, offsets, normals, exposures, places, unit)
@@ -108,12 +109,12 @@ def _demodulate(data: np.ndarray, first: np.ndarray, track: Track, length: float
 
 
 def _normals(
-    products: np.ndarray, weights: np.ndarray, track: np.ndarray, offsets: np.ndarray
+    products: np.ndarray, weights: np.ndarray, track: np.ndarray, offsets: np.ndarray, rate: float
 ) -> np.ndarray:
     """The sums `pp`, `cc` and `pc` at each offset from the track, which are both in bins.
 
     Each SFT counts with the mean weight of the bins that a signal at that offset would cross.
-    The near bins and the far ones are summed apart.
+    The near bins and the far ones are summed apart. Sampling at `rate` bins folds far ones back.
     """
     rows, bins = weights.shape
     below = np.floor(track).astype(int)
@@ -128,7 +129,8 @@ def _normals(
         total += (products * share).astype(np.float32) @ weights[:, shift : shift + width]
     held = np.arange(width) - lowest
     distances = abs(np.arange(1 - width, width))
-    far_shares = (distances > 1) / (2 * np.pi**2 * np.maximum(distances, 1) ** 2)
+    far_shares = (distances > 1) / np.maximum(distances, 2) ** 2
+    far_shares = (far_shares + 1 / np.maximum(rate - distances, 2) ** 2) / (2 * np.pi**2)
     near = [np.convolve(row, _NEAR_SHARES, "same") for row in total]
     far = [np.convolve(row, far_shares, "valid") for row in total]
     return np.array([[np.interp(offsets, held, row) for row in part] for part in (near, far)])

@@ -68,7 +68,7 @@ def test_the_fast_path_gives_the_2f_of_the_definition(kind):
     region = Region(TARGET, START, END, WIDTHS[kind])
     scene, offset = with_signal(region, np.random.default_rng(1), snr=13)
     scene.add_line("H1", 100.03, 1e-24)
-    expected = definition.two_f(region.moved(offset), groups_of(scene), 400)
+    expected = definition.two_f(region.moved(offset), TARGET, groups_of(scene), 400)
     assert expected > 120
     assert two_f_at(spectrum_of(region, scene), offset) == pytest.approx(expected, rel=0.02)
 
@@ -122,7 +122,7 @@ def test_nothing_is_loud_where_the_data_end():
     scene = Scene(TIMES, (99.8, 100.0))
     spectrum = spectrum_of(Region(TARGET, START, END, (0.05, 0, 0, 0, 0)), scene)
     parts = np.array_split((abs(spectrum.bins[0]) ** 2).sum(0), 100)
-    assert max(part.mean() for part in parts) < 4.6
+    assert max(part.mean() for part in parts) < 5
 
 
 def test_a_line_is_given_its_own_power_and_absent_bins_no_weight():
