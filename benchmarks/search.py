@@ -56,10 +56,10 @@ def _flags(**options: object) -> list[str]:
 
 
 def narrowband_search() -> None:
-    days, frequency, f1dot, half_band, half_f1dot = 120, 59.25, -7.36e-10, 0.06, 0.7e-11
+    days, frequency, f1dot, half_band, half_f1dot = 120, 59.25, -7.36e-10, 0.06, 7e-13
     span = days * DAY
     middle = data.START + span / 2
-    signal = candidate(RA, DEC, middle, frequency + 0.0213, f1dot + 2.1e-12)
+    signal = candidate(RA, DEC, middle, frequency + 0.0213, f1dot + 2.1e-13)
     folder = _sfts("search-120d", days, (58.9, 59.6), signal)
     target = candidate(RA, DEC, middle, frequency, f1dot)
     files = [folder / f"{name}.sft" for name in DETECTORS]
@@ -98,7 +98,7 @@ def narrowband_search() -> None:
         ["`lalpulsar_Weave`", *woven, weave],
     ]
     table(
-        f"0.12 Hz by 1.4e-11 Hz/s, in {days} days of two detectors",
+        f"0.12 Hz by 1.4e-12 Hz/s, in {days} days of two detectors",
         ["Program", "Templates", "Loudest 2F", "Cost", "Times the first"],
         [[a, f"{b:.2e}", f"{c:.1f}", d, f"{d.seconds / cost.seconds:.1f}"] for a, b, c, d in rows],
     )

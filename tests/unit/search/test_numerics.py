@@ -10,7 +10,7 @@ from scipy.stats import chi2
 
 from splinter._estimator.windows import window
 from splinter._io.sft import NANO
-from splinter._search import definition
+from splinter._search import definition, series
 from splinter._search.found import Efficiency
 from splinter._search.grid import make_grid
 from splinter._search.limit import efficiency, upper_limit
@@ -63,14 +63,31 @@ def two_f_at(spectrum, offset):
     return Nearby(spectrum, offset).two_f(spectrum.blocks.phase(offset))[0]
 
 
-@pytest.mark.parametrize("kind", WIDTHS)
-def test_the_fast_path_gives_the_2f_of_the_definition(kind):
-    region = Region(TARGET, START, END, WIDTHS[kind])
-    scene, offset = with_signal(region, np.random.default_rng(1), snr=13)
-    scene.add_line("H1", 100.03, 1e-24)
+def fast_over_definition(region, scene, offset):
     expected = definition.two_f(region.moved(offset), TARGET, groups_of(scene), 400)
-    assert expected > 120
-    assert two_f_at(spectrum_of(region, scene), offset) == pytest.approx(expected, rel=0.02)
+    return two_f_at(spectrum_of(region, scene), offset) / expected
+
+
+@pytest.mark.parametrize("kind", WIDTHS)
+def test_without_noise_the_fast_path_keeps_99_percent_of_the_definitions_2f(kind, monkeypatch):
+    def uneven_weights(data, _):
+        pattern = np.outer(2 + np.sin(np.arange(len(data))), np.linspace(1, 3, data.shape[1]))
+        return (pattern / np.mean(abs(data) ** 2)).astype(np.float32)
+
+    for module in (definition, series):
+        monkeypatch.setattr(module, "bin_weights", uneven_weights)
+    region, scene = Region(TARGET, START, END, WIDTHS[kind]), Scene(TIMES, (99.9, 100.1), 0, 1e-29)
+    offset = np.random.default_rng(1).uniform(-1, 1, 5) * region.half_widths
+    scene.add_signal(Signal(region.moved(offset), 1e-24))
+    assert fast_over_definition(region, scene, offset) == pytest.approx(0.995, abs=0.01)
+
+
+def test_beside_a_line_and_when_weighted_as_one_a_signal_keeps_most_of_that_2f():
+    """The normal matrix is only approximate in bins whose weights differ so much."""
+    region = Region(TARGET, START, END, WIDTHS["spin"])
+    scene, offset = with_signal(region, np.random.default_rng(1), snr=20)
+    scene.add_line("H1", 100.03, 1e-24)
+    assert 0.8 < fast_over_definition(region, scene, offset) < 1.02
 
 
 @pytest.mark.parametrize("kind", WIDTHS)
