@@ -16,7 +16,10 @@ detectors:                   # Any of H1, H2, L1, V1, K1 and G1
                              # takes what is known of the detector and the sample rate
     lines: []                # Lists of known lines. They flag targets, and veto a search's peaks
 
-targets: [pulsars]           # Par files, folders of them, globs, and candidate tables
+targets: [pulsars]           # Par files, folders of them, globs, psrcat's files, and candidate
+                             # tables
+duplicates: refuse           # best takes, of several par files for one pulsar, the one that best
+                             # covers the data. refuse makes them an error
 output: results              # The output folder
 harmonics: [2]               # Multiples of the spin frequency. They need not be whole. [1, 2]
                              # serves a dual-harmonic search

@@ -1,5 +1,11 @@
 """Spectral interpolation of SFTs for continuous gravitational-wave searches.
 
+    results = splinter.interpolate("sfts", "pulsars", "results", limits=True)
+    results.table("limits")
+
+`run` does the same from a config, here or on a cluster, and `Results` opens a finished run.
+`SNAKEFILE` is the path of the workflow, for use as a Snakemake module.
+
 The public API is the names in `__all__`. Every module whose name starts with `_` is private.
 """
 

@@ -1,8 +1,10 @@
 """The exception and the warning that users meet, and a collector of many problems."""
 
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from types import FrameType, UnionType
 
 from splinter._shown import one_line
 
@@ -11,7 +13,10 @@ CHANGE = "since the last finished run: "
 
 
 class SplinterError(Exception):
-    """Bad input, or a run that could not finish. The message names the file and the cause."""
+    """Bad input, or a run that could not finish. The message names the file and the cause.
+
+    Finished work is kept, so a run can be started again once the cause is mended.
+    """
 
     def __str__(self) -> str:
         # Our own further lines are indented. Any other newline comes from a name, and is shown.
@@ -19,7 +24,10 @@ class SplinterError(Exception):
 
 
 class SplinterWarning(UserWarning):
-    """An assumption, a skipped input or a doubt about a result: a line of notes.txt."""
+    """An assumption, a skipped input or a doubt about a result: a line of notes.txt.
+
+    `warnings.simplefilter("ignore", splinter.SplinterWarning)` silences them.
+    """
 
 
 def describe(error: Exception) -> str:
@@ -29,6 +37,29 @@ def describe(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename:
         return one_line(f"{error.filename}: {error.strerror}")
     return str(error)
+
+
+@contextmanager
+def as_splinter_error() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise SplinterError(describe(error)) from error
+
+
+def require(name: str, value: object, kind: type | UnionType, description: str) -> None:
+    if not isinstance(value, kind):
+        raise SplinterError(f"{name}: {value!r} is not {description}")
+
+
+def warn(lines: list[str]) -> None:
+    """Warn at the caller's own line, which is the first outside this package."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_globals.get("__name__", "").split(".")[0] == "splinter":
+        level, frame = level + 1, frame.f_back
+    for line in lines:
+        warnings.warn(line.removeprefix("warning: "), SplinterWarning, stacklevel=level)
 
 
 def abridge(items: list[str], most: int = 5) -> str:

@@ -193,26 +193,70 @@ def clean(config: Path, dry_run: bool) -> None:
             click.echo(f"kept: {path}")
 
 
+def _output_of(source: Path) -> Path:
+    """The folder of results that a config names, or the folder itself."""
+    from splinter._config.config import load_config
+    from splinter._store import layout
+    from splinter._store.receipts import INCOMPLETE
+
+    output = source if source.is_dir() else load_config(source).output
+    if (output / layout.INCOMPLETE).exists():
+        click.echo(f"warning: {output}: {INCOMPLETE}", err=True)
+    return output
+
+
+@splinter.command()
+@config_argument
+@click.option(
+    "--of",
+    "name",
+    type=click.Choice(["limits", "search", "summary"]),
+    default="limits",
+    help="Which table.  [limits]",
+)
+@click.option("--output", "-o", type=PATH, required=True, help="A .tex, .ecsv or .fits file.")
+def table(config: Path, name: str, output: Path) -> None:
+    """Write a table of the results for a paper. CONFIG may be an output folder."""
+    from splinter._paper.tables import write_table
+
+    write_table(_output_of(config), name, output)
+    click.echo(f"Wrote {output}.")
+
+
 @splinter.command()
 @click.argument("source", type=PATH)
 @click.argument("target", required=False)
-@click.option("--detector", help="Needed if the run has several.")
-@click.option("--harmonic", type=float, help="Needed if the run has several.")
+@click.option(
+    "--figure",
+    metavar="NAME",
+    help="A figure of the report, for a journal's column: limits, ellipticity, two_f or coverage; "
+    "or of one TARGET, posterior, search, growth, sky_shifts or streams.",
+)
+@click.option("--detector", help="Of a stream. Needed if the run has several.")
+@click.option("--harmonic", type=float, help="Of a stream. Needed if the run has several.")
 @click.option("--sft", type=float, metavar="GPS", help="Draw the fit to the SFT at this time.")
-@click.option("--output", "-o", type=PATH, help="A .png, .pdf or .svg file.  [<stream>.png]")
+@click.option(
+    "--output", "-o", type=PATH, help="A .png, .pdf or .svg file.  [<stream>.png, or NAME.pdf]"
+)
 def plot(
     source: Path,
     target: str | None,
+    figure: str | None,
     detector: str | None,
     harmonic: float | None,
     sft: float | None,
     output: Path | None,
 ) -> None:
-    """Draw a stream, or one SFT's fit with its dropped bins.
+    """Draw a figure of the report, a stream, or one SFT's fit with its dropped bins.
 
-    SOURCE is a stream's file; or a config or an output folder, followed by a TARGET.
+    SOURCE is a config or an output folder, followed by a TARGET; or a stream's file.
     """
-    from splinter._cli.plot import draw
+    from splinter._cli.plot import draw, draw_figure
 
-    path = draw(source, target, detector=detector, harmonic=harmonic, sft=sft, output=output)
+    if figure is None:
+        path = draw(source, target, detector=detector, harmonic=harmonic, sft=sft, output=output)
+    elif (detector, harmonic, sft) != (None, None, None):
+        raise click.UsageError("--detector, --harmonic and --sft are for a stream, not a --figure")
+    else:
+        path = draw_figure(_output_of(source), figure, target, output)
     click.echo(f"Wrote {path}.")

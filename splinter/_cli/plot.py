@@ -2,16 +2,18 @@
 
 from pathlib import Path
 
+from matplotlib import rc_context
+
 from splinter._config.config import load_config
 from splinter._errors import SplinterError
-from splinter._io.atomic import atomic_path
 from splinter._io.streams import read_stream, stream_stem
+from splinter._paper.figures import Figures
+from splinter._paper.files import form_of, replacing_our_own
 from splinter._report import figures
-from splinter._report.picture import as_picture
+from splinter._report.picture import JOURNAL, Picture, as_picture
 from splinter._store.lookup import Archived, find_signal
 
-FORMS = ("png", "pdf", "svg")
-_MAKER = "splinter plot"
+_FORMS = ("png", "pdf", "svg")
 
 
 def draw(
@@ -22,8 +24,8 @@ def draw(
     sft: float | None,
     output: Path | None,
 ) -> Path:
-    if output and output.suffix[1:].lower() not in FORMS:
-        raise SplinterError(f"{output}: a plot's name must end in .png, .pdf or .svg")
+    if output:
+        form_of(output, "plot", _FORMS)
     places = []
     if target is not None:
         folder = source
@@ -46,13 +48,21 @@ def draw(
             from splinter._report.one_sft import refit, sft_figure
 
             figure, stem = sft_figure(signal, refit(signal, sft, places)), f"{stem}_{sft:.0f}"
-    path = output or Path(f"{stem}.png")
-    if path.exists() and (content := path.read_bytes()) and _MAKER.encode() not in content:
-        raise SplinterError(f"{path}: exists, and is not a plot of SplInter's. Move it, or use -o")
-    form = path.suffix[1:].lower()
-    metadata = {"Software" if form == "png" else "Creator": _MAKER}
-    with atomic_path(path) as partial:
-        as_picture(figure).savefig(partial, format=form, dpi=130, metadata=metadata)
+    return _save(as_picture(figure), output or Path(f"{stem}.png"), dpi=130)
+
+
+def draw_figure(folder: Path, name: str, target: str | None, output: Path | None) -> Path:
+    path = output or Path(f"{name}.pdf")
+    form_of(path, "plot", _FORMS)
+    return _save(as_picture(Figures(folder).named(name, target), JOURNAL), path, dpi=400)
+
+
+def _save(picture: Picture, path: Path, dpi: int) -> Path:
+    form = form_of(path, "plot", _FORMS)
+    metadata = {"Software" if form == "png" else "Creator": "splinter plot"}
+    # Journals refuse the Type 3 fonts that matplotlib would otherwise embed.
+    with replacing_our_own(path, "plot") as partial, rc_context({"pdf.fonttype": 42}):
+        picture.savefig(partial, format=form, dpi=dpi, metadata=metadata)
     return path
 
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 import msgspec
 
 from splinter._config.checking import check_settings
+from splinter._config.quantities import without_unit
 from splinter._config.schema import Schema, Settings, load_schema
 from splinter._config.settings_file import read_settings
 from splinter._errors import SplinterError
@@ -18,6 +19,7 @@ from splinter._store import layout
 
 T = TypeVar("T")
 _WINDOW = re.compile(r"(?:tukey)?[\s:=(,]*(\d*[.,]?\d+(?:e-?\d+)?)\)?")
+_FORM_UNITS = {"time": "gps", "angle": "rad"}
 _NAMED_WINDOWS = {"rectangular": 0.0, "rect": 0.0, "none": 0.0, "hann": 1.0, "hanning": 1.0}
 
 
@@ -77,6 +79,7 @@ class Config:
     stream_rule: str
     formats: list[str]
     skip_bad_inputs: bool
+    duplicates: str
     batch_size: int
     max_segment_hours: float
     pack_days: float | None
@@ -109,17 +112,22 @@ def config_from_mapping(
     return _build(checked, Path.cwd(), source, any_detector)
 
 
-def as_file_values(value: object, schema: Schema) -> Any:
-    """A value as a file would give it: paths as text, and a lone item as a list of one."""
+def as_file_values(value: object, schema: Schema, key: str = "", unit: str | None = None) -> Any:
+    """A value as a file would give it: without a unit, paths as text, a lone item as a list."""
     if isinstance(value, Mapping):
-        parts = schema.get("properties", {})
-        return {key: as_file_values(item, parts.get(key, {})) for key, item in value.items()}
+        parts, other = schema.get("properties", {}), schema.get("additionalProperties") or {}
+        return {
+            name: as_file_values(item, parts.get(name, other), f"{key}.{name}".lstrip("."))
+            for name, item in value.items()
+        }
+    unit = schema.get("x-unit") or _FORM_UNITS.get(schema.get("x-form", "")) or unit
+    value = without_unit(value, unit, key)
     if hasattr(value, "tolist"):  # numpy's arrays and numbers
         value = value.tolist()
     if isinstance(value, os.PathLike):
         value = os.fspath(value)
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
-        return [as_file_values(item, schema.get("items", {})) for item in value]
+        return [as_file_values(item, schema.get("items", {}), key, unit) for item in value]
     return [value] if schema.get("type") == "array" and value is not None else value
 
 

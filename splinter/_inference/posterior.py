@@ -77,20 +77,27 @@ def credible_level(normal: np.ndarray, prior: Prior, h0: np.ndarray) -> np.ndarr
     return found
 
 
-def density(normal: np.ndarray, prior: Prior) -> tuple[np.ndarray, np.ndarray]:
-    """Values of h0 that span one fit's posterior, and its density. Empty if there are no data."""
+def density(
+    normal: np.ndarray, prior: Prior, whole: bool = False
+) -> tuple[np.ndarray, np.ndarray, float]:
+    """Values of h0 across one fit's posterior, its density, and its limit. Empty with no data.
+
+    A long tail would hide the rest in a figure, so only the `whole` posterior has it.
+    """
     if not _has_data(normal)[0]:
-        return np.empty(0), np.empty(0)
+        return np.empty(0), np.empty(0), math.nan
     posterior = _Summer(1).posterior({H0: normal[0]}, prior, DRAWN_TOLERANCE)
     first, bulk, last = (posterior.quantile(0, level) for level in (0.0005, LEVEL, 0.9995))
-    last = min(last, first + 3 * (bulk - first))  # a long tail would hide the rest
+    last = min(last, first + 3 * (bulk - first))
     margin = (last - first) / 10
     first, last = max(first - margin, prior.lowest), min(last + margin, prior.highest)
+    h0 = np.linspace(first, last, DRAWN_POINTS * (4 if whole else 1))
+    if whole and (end := posterior.quantile(0, 0.99995)) > last:
+        h0 = np.append(h0, np.geomspace(last, end, DRAWN_POINTS)[1:])
     # The mean density about each value, which is smooth even where the mixture's terms are spikes.
-    h0 = np.linspace(first, last, DRAWN_POINTS)
-    edges = np.r_[first, (h0[1:] + h0[:-1]) / 2, last]
+    edges = np.r_[h0[0], (h0[1:] + h0[:-1]) / 2, h0[-1]]
     below = [posterior.at(0, edge)[0] for edge in edges]
-    return h0, np.maximum(np.diff(below), 0) / np.diff(edges)
+    return h0, np.maximum(np.diff(below), 0) / np.diff(edges), bulk
 
 
 def expected_limit(normal: np.ndarray) -> np.ndarray:

@@ -13,8 +13,7 @@ from splinter._io.snapshots import merge_ranges
 Bands = list[tuple[float, float]]  # each line's lowest and highest frequency, rising and apart
 LINE, COMB, WIDENING_COMB = range(3)
 _COLUMNS = "frequency, type, offset, first harmonic, last harmonic, left width and right width"
-_BEFORE_SEMICOLON, _BEFORE_TAB = re.compile(r"[^\s;]*\s*;"), re.compile(r"\S*[^\s,]\t(?!\t)")
-_BEFORE_COMMA = re.compile(r"[^\s,]*\s*,")
+_FIRST_NUMBER = re.compile(r'"?[-+.,\deE]*"? *([;\t])|"?[-+.\deE]*"? *(,)')  # and what follows it
 _MOST_HERTZ = 1e5
 _MOST_LINES = 2_000_000
 
@@ -28,8 +27,8 @@ def _read_list(path: Path) -> Bands:
     for number, line in enumerate(text.read_lines(path, "list of lines", 16), 1):
         if not (fields := _fields(text.plain(text.without_comment(line)).strip())):
             continue
-        if not bands and fields[0].lstrip("\"'(")[:1].isalpha():  # a title, or the header
-            continue
+        if not (bands or text.is_number(fields[0]) or sum(map(text.is_number, fields)) > 2):
+            continue  # a title, or the header
         try:
             bands += _bands(fields)
         except ValueError as error:
@@ -43,11 +42,9 @@ def _read_list(path: Path) -> Bands:
 
 def _fields(line: str) -> list[str]:
     """A row may end in a comment with any characters, so its first number tells the separator."""
-    if _BEFORE_SEMICOLON.match(line):
-        return text.split_fields(line, ";")
-    if _BEFORE_TAB.match(line):
-        return text.split_fields(line, "\t")
-    return text.split_fields(line, "," if _BEFORE_COMMA.match(line) else None)
+    match = _FIRST_NUMBER.match(line)
+    separator = (match[1] or match[2]) if match else text.separator_of(line)
+    return text.split_fields(line, None if "\t\t" in line and separator == "\t" else separator)
 
 
 def _bands(fields: list[str]) -> Bands:

@@ -14,18 +14,34 @@ SUFFIXES = {"text": ".txt", "cwinpy": ".hdf5", "par": ".par"}
 TITLE = "# SplInter stream"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Stream:
-    """One target's samples from one detector, at one harmonic."""
+    """One target's samples from one detector, at one harmonic. `len` counts them.
+
+    Attributes:
+        time: The GPS time of each SFT's centre, in seconds.
+        b: The complex amplitude B_k of each sample, as a strain.
+        sigma: The standard deviation of the real part of each B_k, and of its imaginary part.
+        header: What the file says of itself, such as "target", "detector" and "harmonic".
+    """
 
     time: np.ndarray
-    """GPS time of each SFT's centre."""
     b: np.ndarray
-    """The complex amplitude B_k."""
     sigma: np.ndarray
-    """The standard deviation of one real part of B_k."""
     header: dict[str, str]
-    """What the file says of itself, such as `target`, `detector` and `harmonic`."""
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __bool__(self) -> bool:
+        """True even with no samples, so that `if stream` asks only whether there is one."""
+        return True
+
+    def __repr__(self) -> str:
+        names = [self.header[key] for key in ("target", "detector") if key in self.header]
+        names += [f"{self.header['harmonic']}f"] if "harmonic" in self.header else []
+        span = f", GPS {self.time[0]:.0f} to {self.time[-1]:.0f}" if len(self) else ""
+        return f"<{' '.join(['Stream', *names])}: {len(self):,} samples{span}>"
 
 
 def harmonic_text(harmonic: float) -> str:
@@ -60,7 +76,10 @@ def time_characters(centres_ns: np.ndarray) -> np.ndarray:
 
 
 def read_stream(path: str | os.PathLike[str]) -> Stream:
-    """Read a text stream, which may be gzipped, or one in the `cwinpy` HDF5 format."""
+    """Read a text stream, which may be gzipped, or one in the `cwinpy` HDF5 format.
+
+    Raises SplinterError if the file is neither.
+    """
     if not isinstance(path, str | os.PathLike):
         raise SplinterError(f"path: {path!r} is not a path")
     path = Path(path)

@@ -16,6 +16,7 @@ from splinter._plan.ephemerides import check_coverage, load_ephemerides, with_ad
 from splinter._plan.filtered_sfts import warn_of_filtered
 from splinter._plan.lines import load_lines, warn_of_lines
 from splinter._plan.losses import contents_of, note_losses
+from splinter._plan.solutions import choose_solutions
 from splinter._plan.targets import load_targets, warn_of_doubts, warn_of_forced_shape
 from splinter._plan.times import warn_of_unlikely_times
 from splinter._progress import progress
@@ -152,6 +153,7 @@ def _check_inputs(
         raise nothing_to_compute("there are no usable SFTs", findings)
 
     extent = extent_of(segments)
+    targets = choose_solutions(targets, config.science.harmonics, extent, findings)
     check_coverage(ephemerides, targets, extent)
     contents = contents_of(targets, segments)
     note_losses(before, contents, from_strain, findings)

@@ -11,12 +11,12 @@ from splinter._inference.flags import UNCERTAIN_MODEL
 from splinter._io.file_lists import expand, walk
 from splinter._io.text import is_latin_1_guess
 from splinter._store import layout
+from splinter._targets import catalogue
 from splinter._targets.candidates import read_candidates
 from splinter._targets.doubts import Doubt
-from splinter._targets.origin import Notify
-from splinter._targets.par_file import read_entries
+from splinter._targets.par_file import Entry, read_entries
 from splinter._targets.peaks import is_peaks_file, read_peaks
-from splinter._targets.solution import read_par
+from splinter._targets.solution import read_solution
 from splinter._timing.target import DAY, MIXED_THRESHOLD, Target
 
 MOST_NAME_BYTES = 200
@@ -25,8 +25,9 @@ _UNFIT = re.compile(r'[/\\:*?"<>|]|^[-+=@.\s]|\s$')
 
 
 def load_targets(config: Config, findings: Findings) -> list[Target]:
-    """The targets, by name."""
+    """The targets, by name. With `duplicates: best`, several may be solutions for one pulsar."""
     by_name: dict[str, Target] = {}
+    loaded = []
     for path in _files(config, findings):
         with findings.catching(skippable=True):
             targets = _read(Path(path), config, findings)
@@ -36,15 +37,21 @@ def load_targets(config: Config, findings: Findings) -> list[Target]:
             for target in targets:
                 if unfit := _why_unfit(target.name):
                     findings.bad_input(f"{path}: target name {target.name[:80]!r} {unfit}")
-                elif (other := by_name.setdefault(target.name.casefold(), target)) is not target:
+                    continue
+                other = by_name.setdefault(target.name.casefold(), target)
+                are_solutions = bool(target.fit and other.fit)
+                if other is target or (are_solutions and config.duplicates == "best"):
+                    loaded.append(target)
+                else:
                     findings.problems.append(
-                        f"{path}: two targets are named {target.name}. "
-                        f"The other is in {other.source}"
+                        f"{path}: two targets are named {target.name}. The other is in "
+                        + other.source
+                        + ". `duplicates: best` chooses between them" * are_solutions
                     )
     if not by_name and not findings.problems:
         findings.problems.append(f"no targets in {', '.join(config.targets)}")
         findings.problems += findings.skipped
-    return sorted(by_name.values(), key=lambda target: target.name)
+    return sorted(loaded, key=lambda target: target.name)
 
 
 def _files(config: Config, findings: Findings) -> list[str]:
@@ -79,36 +86,65 @@ def _identity(path: str) -> tuple[int, int] | str:
     return (status.st_dev, status.st_ino) if status.st_ino else path
 
 
-def _read(path: Path, config: Config, findings: Findings) -> list[Target]:
-    """A file's targets. Remarks are made of the file; doubts stay with each target."""
-    doubts: list[str] = []
+class _Remarks:
+    """What a reader has to say. Remarks are made of the subject; doubts stay with each target."""
 
-    def notify(message: str) -> None:
+    def __init__(self, subject: str, findings: Findings) -> None:
+        self.subject, self.findings = subject, findings
+        self.doubts: tuple[str, ...] = ()
+
+    def __call__(self, message: str) -> None:
         if isinstance(message, Doubt):
-            doubts.append(str(message))
+            self.doubts += (str(message),)
         else:
-            findings.notice(message, path.name)
+            self.findings.notice(message, self.subject)
 
-    targets = _read_either_form(path, config, notify)
-    return [target._replace(doubts=tuple(doubts)) for target in targets] if doubts else targets
+    def given_to(self, targets: list[Target]) -> list[Target]:
+        return [one._replace(doubts=self.doubts) for one in targets] if self.doubts else targets
 
 
-def _read_either_form(path: Path, config: Config, notify: Notify) -> list[Target]:
-    if path.suffix.lower() != ".par":
-        if is_peaks_file(path):
-            if not (peaks := read_peaks(path, list(config.ephemerides))):
-                notify("its search found no outlier")
-            return peaks
-        if (candidates := read_candidates(path, notify, config.ephemerides)) is not None:
-            if config.science.harmonics != [2.0]:
-                notify("candidates are analysed at their own frequency only, labelled 2f")
-            return candidates
-        if not any(entry.key == "PEPOCH" for entry in read_entries(path)):
-            raise SplinterError(
-                f"{path}: neither a par file (it has no PEPOCH) nor a candidate table "
-                "(no line names columns for ra, dec and frequency)"
+def _read(path: Path, config: Config, findings: Findings) -> list[Target]:
+    notify = _Remarks(path.name, findings)
+    is_par = path.suffix.lower() == ".par"
+    if not is_par and is_peaks_file(path):
+        if not (peaks := read_peaks(path, list(config.ephemerides))):
+            notify("its search found no outlier")
+        return peaks
+    if not is_par and (found := read_candidates(path, notify, config.ephemerides)) is not None:
+        if config.science.harmonics != [2.0]:
+            notify("candidates are analysed at their own frequency only, labelled 2f")
+        return notify.given_to(found)
+    entries = read_entries(path)
+    if not is_par and not any(entry.key == "PEPOCH" for entry in entries):
+        raise SplinterError(
+            f"{path}: neither a par file (it has no PEPOCH) nor a candidate table "
+            "(no line names columns for ra, dec and frequency)"
+        )
+    return _read_pulsars(path, entries, config, findings)
+
+
+def _read_pulsars(
+    path: Path, entries: list[Entry], config: Config, findings: Findings
+) -> list[Target]:
+    """In a file of many pulsars, each is a bad input by itself."""
+    records, is_database = catalogue.split_pulsars(entries), catalogue.is_database(entries)
+    targets = []
+    for record in records:
+        name = catalogue.name_in(record) or f"the pulsar at line {record[0].line if record else 1}"
+        notify = _Remarks(name if len(records) > 1 else path.name, findings)
+        lines = catalogue.as_par_entries(record, notify) if is_database else record
+        try:
+            if len(records) > 1 and not catalogue.name_in(record):
+                raise SplinterError(f"{path}: PSRJ is missing")
+            target = read_solution(
+                path, lines, notify, config.substitute_ephemeris, config.ephemerides
             )
-    return [read_par(path, notify, config.substitute_ephemeris, config.ephemerides)]
+            targets += notify.given_to([target])
+        except SplinterError as error:
+            if len(records) == 1:
+                raise
+            findings.bad_input(str(error).replace(f"{path}: ", f"{path}: {name}: ", 1))
+    return targets
 
 
 def _why_unfit(name: str) -> str | None:

@@ -69,6 +69,16 @@ def choose(targets: dict[str, TargetResult], verdict: Verdict) -> dict[str, list
     return {heading: group for heading, group in groups.items() if group}
 
 
+def signals_of(archives: list[Path], shown: list[TargetResult], is_fixed: bool) -> list[Archived]:
+    """Those that have samples. A signal keeps its stretches only if its phase may jump."""
+    split = {target.name for target in shown if "glitch" in target.flags and not is_fixed}
+    return [
+        signal if signal.target in split else replace(signal, stretch=None)
+        for signal in signals_named(archives, {target.name for target in shown})
+        if figures.has_samples(signal)
+    ]
+
+
 def describe(
     archives: list[Path],
     shown: list[TargetResult],
@@ -76,14 +86,7 @@ def describe(
     sections: list[Section],
     time: Axis,
 ) -> dict[str, Detail]:
-    signals = list(signals_named(archives, {target.name for target in shown}))
-    is_fixed = any(section.fixes_phase for section in sections)
-    split = {target.name for target in shown if "glitch" in target.flags and not is_fixed}
-    signals = [
-        signal if signal.target in split else replace(signal, stretch=None)
-        for signal in signals
-        if figures.has_samples(signal)
-    ]
+    signals = signals_of(archives, shown, any(section.fixes_phase for section in sections))
     added = [section.close_views(shown, signals, verdict) for section in sections]
     details = {}
     for target in shown:
@@ -94,7 +97,7 @@ def describe(
         if judged:
             label = STANDING_WORDS[standing] or "below the threshold"
             at_harmonic = [s for s in own if s.harmonic == judged.trial.harmonic]
-            columns.append(_growth(at_harmonic, verdict, time))
+            columns.append(growth_column(at_harmonic, verdict, time))
         for views in added:
             columns += views.get(target.name, [])
         # A curve fitted to noise or to a line would look like a signal.
@@ -149,7 +152,7 @@ def three_figures(value: float) -> str:
     return f"{float(f'{value:.3g}'):g}".replace("e-0", "e-").replace("e+0", "e")
 
 
-def _growth(signals: list[Archived], verdict: Verdict, time: Axis) -> Column:
+def growth_column(signals: list[Archived], verdict: Verdict, time: Axis) -> Column:
     level = np.full(2, verdict.threshold)
     marks: list[Mark] = [Line(np.array(time.limits), level, GREY, "threshold", dashed=True)]
     terms = {signal.detector: sample_terms(signal) for signal in signals}

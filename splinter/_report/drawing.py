@@ -1,5 +1,6 @@
 """What a figure shows. `svg.py` draws it for the report, and `picture.py` for a file."""
 
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -8,6 +9,9 @@ BLUE, ORANGE, RED, GREY = "#2166ac", "#e08214", "#c0182b", "#555555"
 INK = "#1c2430"
 CROSS, TRIANGLE, DASH = "\u00d7", "\u25bd", "\u2014"
 AREA_OPACITY = 0.18
+PALE = "#b4bcc6"
+NAMES_HEIGHT = 0.24  # the share of a panel, at its foot, in which names stand
+MOST_NAMES = 28  # that fit side by side
 
 
 def detector_colour(detector: str) -> str:
@@ -29,6 +33,7 @@ class Points(NamedTuple):
     label: str = ""
     size: float = 4  # in pixels
     error: np.ndarray | None = None  # half the height of each error bar
+    names: Sequence[str] = ()  # on a page, each is shown when its dot is pointed at
 
 
 class Symbols(NamedTuple):
@@ -37,6 +42,7 @@ class Symbols(NamedTuple):
     colour: str
     label: str = ""
     symbol: str = CROSS
+    names: Sequence[str] = ()
 
 
 class Line(NamedTuple):
@@ -67,7 +73,26 @@ class Bars(NamedTuple):
     opacity: float = 1
 
 
-Mark = Points | Symbols | Line | Area | Bars
+class Stems(NamedTuple):
+    """Thin upright lines. Each row of `y` holds two ends."""
+
+    x: np.ndarray
+    y: np.ndarray
+    colour: str
+    label: str = ""
+
+
+class Names(NamedTuple):
+    """Upright words along the panel's foot, each with a faint line to its point."""
+
+    x: np.ndarray
+    y: np.ndarray
+    colour: str
+    texts: Sequence[str]
+    label: str = ""
+
+
+Mark = Points | Symbols | Line | Area | Bars | Stems | Names
 
 
 class Panel(NamedTuple):

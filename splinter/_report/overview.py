@@ -57,12 +57,16 @@ def distribution_figure(verdict: Verdict) -> Figure:
     marks.append(
         Line(np.full(2, verdict.threshold), np.array([bottom, top]), GREY, "threshold", True)
     )
+    names = np.array([verdict.name(trial) for trial in verdict.clean])
     rank, is_loud = np.arange(1, count + 1), clean > verdict.threshold
-    marks += [
-        Points(np.maximum(clean, least)[~is_loud], rank[~is_loud], BLUE, "trials", dot_size(count)),
-        Points(clean[is_loud], rank[is_loud], ORANGE, "above the threshold", 8),
-        Symbols(np.maximum(lines, least), np.arange(1, len(lines) + 1), RED, "on a line"),
-    ]
+    for own, colour, label, size in (
+        (~is_loud, BLUE, "trials", dot_size(count)),
+        (is_loud, ORANGE, "above the threshold", 8),
+    ):
+        places = np.maximum(clean, least)[own], rank[own]
+        marks.append(Points(*places, colour, label, size, names=names[own].tolist()))
+    places = np.maximum(lines, least), np.arange(1, len(lines) + 1)
+    marks.append(Symbols(*places, RED, "on a line", names=list(map(verdict.name, verdict.on_line))))
     ticks = {float(n): str(n) for n in (1, 2, 3, 5, 10) if n <= most} if most < 20 else None
     y_axis = Axis("trials this loud or louder", "log", (bottom, top), ticks)
     return Figure("", [Column(x, [Panel(y_axis, marks, 260 if most > 5 else 160)])])

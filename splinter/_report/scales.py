@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splinter._report.dates import date_ticks
-from splinter._report.drawing import Axis, Column, Panel, Points
+from splinter._report.drawing import MOST_NAMES, Axis, Column, Panel, Points
 
 MARGIN = 0.05
 CHARACTER_PIXELS = 7.7  # of a digit, in the widest of the usual fonts
@@ -70,6 +70,18 @@ def scale_of(axis: Axis, arrays: list[np.ndarray]) -> Scale:
         low, high = 10**low, 10**high
     first, last = axis.limits
     return Scale(axis, low if first is None else first, high if last is None else last)
+
+
+def spread_out(fractions: np.ndarray) -> np.ndarray:
+    """Places along an axis, near these and in their order, with room for a name at each."""
+    order, gap = np.argsort(fractions, kind="stable"), 1 / (MOST_NAMES + 1)
+    room = gap * np.arange(len(order))
+    # Less that room, the places need only rise. Push them right, push them left, and take the mean.
+    rest = fractions[order] - room
+    rising = (np.maximum.accumulate(rest) + np.minimum.accumulate(rest[::-1])[::-1]) / 2
+    places = np.empty(len(order))
+    places[order] = np.clip(rising, gap, max(1 - gap * len(order), gap)) + room
+    return places
 
 
 def _round_ticks(low: float, high: float, most: int) -> dict[float, str]:

@@ -16,6 +16,7 @@ class Heading(NamedTuple):
 
     title: str
     form: str  # how a cell is written: text, chance, exponent, figures, or a number of decimals
+    leads: bool = False  # it follows the name, so that a phone shows it
 
 
 class Answer(NamedTuple):

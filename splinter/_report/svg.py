@@ -9,6 +9,7 @@ from markupsafe import Markup, escape
 
 from splinter._report.drawing import (
     AREA_OPACITY,
+    NAMES_HEIGHT,
     TRIANGLE,
     Area,
     Bars,
@@ -16,16 +17,19 @@ from splinter._report.drawing import (
     Figure,
     Line,
     Mark,
+    Names,
     Panel,
     Points,
+    Stems,
     Symbols,
 )
-from splinter._report.scales import Scale, x_scale, y_scale
+from splinter._report.scales import Scale, spread_out, x_scale, y_scale
 
 GRID = 1000  # marks are placed on this many steps each way
 # Of each mark. These bound a figure's size, however long the run.
 MOST_POINTS = 4000
 MOST_SYMBOLS = 600
+MOST_POINTED = 2000  # dots that give their names
 # Each x axis has labels for these least lengths in pixels, and the page's style shows one set.
 LENGTHS = {"narrow": 215, "wide": 480}
 
@@ -75,6 +79,7 @@ def _panel(panel: Panel, x: Scale, ticks: dict[str, dict[float, str]], is_lowest
         parts.append(f'<line y1="{at}" y2="{at}" x2="100%"/>')
         parts.append(f'<text class="y" x="-5" y="{at}">{escape(label)}</text>')
     parts += [_mark(mark, x, y) for mark in panel.marks]
+    parts += [_pointed(mark, x, y) for mark in panel.marks if isinstance(mark, Points | Symbols)]
     name = escape(f"{panel.y.label} against {x.axis.label}".strip())
     return (
         f'<svg class="panel" height="{panel.height}" role="img" aria-label="{name}">'
@@ -90,6 +95,13 @@ def _mark(mark: Mark, x: Scale, y: Scale) -> str:
         edges = np.column_stack([across, down]).clip(0, GRID).round(1).tolist()
         path = "".join(f"M{a:g} {c:g}H{b:g}V{d:g}H{a:g}z" for a, b, c, d in edges)
         return _stretched(path, f'fill="{mark.colour}" opacity="{mark.opacity}"')
+
+    if isinstance(mark, Stems):
+        stems = np.column_stack([across, down])[_thinned(across, down.sum(1), MOST_SYMBOLS)]
+        path = "".join(f"M{a:.0f} {b:.0f}V{c:.0f}" for a, b, c in stems.clip(0, GRID).tolist())
+        return _stretched(path, f'stroke="{mark.colour}"')
+    if isinstance(mark, Names):
+        return _names(mark, across, down)
 
     shown = _thinned(across, down, MOST_SYMBOLS if isinstance(mark, Symbols) else MOST_POINTS)
     places = np.column_stack([across, down])[shown].clip(-GRID, 2 * GRID).round().astype(int)
@@ -112,6 +124,28 @@ def _mark(mark: Mark, x: Scale, y: Scale) -> str:
     ends = (GRID * (1 - y.fraction(mark.y + sign * mark.error)) for sign in (1, -1))
     bars = np.column_stack([across, *ends])[shown].clip(0, GRID).tolist()
     return dots + _stretched("".join(f"M{a:.0f} {b:.0f}V{c:.0f}" for a, b, c in bars), stroke)
+
+
+def _names(mark: Names, across: np.ndarray, down: np.ndarray) -> str:
+    places, level = GRID * spread_out(across / GRID), GRID * (1 - NAMES_HEIGHT)
+    path = "".join(f"M{a:.0f} {b:.0f}L{c:.0f} {level:.0f}" for a, b, c in zip(across, down, places))
+    texts = "".join(
+        f'<svg x="{100 * place / GRID:.1f}%" y="{100 * level / GRID:g}%" overflow="visible">'
+        f'<text class="name" transform="rotate(-90)" x="-3">{escape(text)}</text></svg>'
+        for place, text in zip(places, mark.texts)
+    )
+    return _stretched(path, f'stroke="{mark.colour}" stroke-dasharray="1 3" opacity=".6"') + texts
+
+
+def _pointed(mark: Points | Symbols, x: Scale, y: Scale) -> str:
+    """Unseen discs over the dots, whose titles a browser shows."""
+    across, down = 100 * x.fraction(mark.x), 100 * (1 - y.fraction(mark.y))
+    shown = _thinned(across * GRID / 100, down * GRID / 100, MOST_POINTED) if mark.names else ()
+    return "".join(
+        f'<circle cx="{across[at]:.1f}%" cy="{down[at]:.1f}%" r="6">'
+        f"<title>{escape(mark.names[at])}</title></circle>"
+        for at in shown
+    )
 
 
 def _stretched(path: str, style: str) -> str:

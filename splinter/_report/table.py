@@ -76,6 +76,9 @@ def make_table(
         if size > most_bytes:
             break
         rows.append(cells)
+    order = sorted(range(1, len(headings)), key=lambda at: not headings[at].leads)
+    headings = [headings[at] for at in (0, *order)]
+    rows = [[cells[at] for at in (0, *order, -1)] for cells in rows]
     text = htmlsafe_json_dumps(rows, separators=(",", ":"))
     return TargetTable(headings, text, len(targets) - len(rows))
 

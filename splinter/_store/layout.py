@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+from splinter._errors import SplinterError
+
 _DIGEST_NAME = re.compile(r"([A-Z]\d_(\d+_)?)?([0-9a-f]{12}|[0-9a-f]{16}|[0-9a-f]{20})")
 _DOWNLOAD_NAME = re.compile(r"[0-9a-f]{16}(\.whole|\.outage|-[0-9a-f]{8}\.(part|note))")
 # Templates, relative to the output folder. A task has a result and a log.
@@ -27,6 +29,7 @@ PACKAGE_PATH = "work/package"
 SNAKEMAKE_LOG = "work/snakemake.log"
 INTERRUPTED = "work/interrupted"
 FINISHED = "work/finished.json"
+ASSUMED = "work/limits.json"  # what the limits assumed, for their figures
 SOURCES = "work/sources.json"
 OLD_STRAIN_INDEX = "work/strain.json"  # where release 1.1.0 kept it
 DOWNLOADS = "work/downloads"
@@ -50,6 +53,12 @@ NOTES = "notes.txt"
 MOST_NOTED = 1000  # subjects named in one note
 REPORT = "report.html"
 INCOMPLETE = "INCOMPLETE.txt"
+NO_RESULTS = f"holds no results: it has no {SUMMARY}. Name the `output` of a finished run"
+
+
+def require_results(output: Path) -> None:
+    if not (output / SUMMARY).exists():
+        raise SplinterError(f"{output}: {NO_RESULTS}")
 
 
 def own_files(output: Path, template: str) -> list[Path]:

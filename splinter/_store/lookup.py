@@ -110,16 +110,21 @@ def signals_named(archives: Iterable[Path], targets: set[str]) -> Iterator[Archi
                     )
 
 
-def find_signal(
-    output: Path, target: str, detector: str | None, harmonic: float | None
-) -> Archived:
-    """The one signal that fits. None stands for any detector, or any harmonic."""
+def archives_in(output: Path) -> list[Path]:
+    """After an interrupted run an older archive may still be there, so the newest comes last."""
     ephemeris.look_first_in(output.absolute() / layout.KIT)  # which holds the run's own
-    # After an interrupted run an older archive may still be there, so the newest comes last.
     pattern = layout.ARCHIVE.format(detector="??", batch="*")
     archives = sorted(output.glob(pattern), key=lambda path: path.stat().st_mtime_ns)
     if not archives:
         raise SplinterError(f"{output}: holds no archive, so it is not a run's output folder")
+    return archives
+
+
+def find_signal(
+    output: Path, target: str, detector: str | None, harmonic: float | None
+) -> Archived:
+    """The one signal that fits. None stands for any detector, or any harmonic."""
+    archives = archives_in(output)
     known = {
         stream_stem(target, s.detector, s.harmonic): s for s in signals_named(archives, {target})
     }

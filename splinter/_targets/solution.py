@@ -7,6 +7,7 @@ from pathlib import Path
 
 from splinter._errors import SplinterError, abridge
 from splinter._targets import par_keys
+from splinter._targets.catalogue import NAME_KEYS
 from splinter._targets.doubts import about_ephemerides
 from splinter._targets.origin import Notify, recognise
 from splinter._targets.par_file import PINT_COMMENT, Entry, ParFile, read_entries
@@ -27,7 +28,14 @@ def read_par(
     path: Path, notify: Notify, substitute: str | None = None, added: Collection[str] = ()
 ) -> Target:
     """The target of a par file. `notify` is called with each assumption that is made."""
-    spelt = [entry for entry in read_entries(path) if not _is_aside(entry)]
+    return read_solution(path, read_entries(path), notify, substitute, added)
+
+
+def read_solution(
+    path: Path, lines: list[Entry], notify: Notify, substitute: str | None, added: Collection[str]
+) -> Target:
+    """The same, from those lines of a file that are one pulsar's."""
+    spelt = [entry for entry in lines if not _is_aside(entry)]
     usual = par_keys.spellings([entry.key for entry in spelt])
     entries = [
         entry._replace(key=usual[entry.key]) if entry.key in usual else entry
@@ -62,7 +70,7 @@ def read_par(
         wave_frequency=_wave_frequency(par) if waves else 0.0,
         waves=waves,
     )
-    name = next((par.word(key) for key in ("PSRJ", "PSRB", "PSR", "NAME") if key in par), path.stem)
+    name = next((par.word(key) for key in NAME_KEYS if key in par), path.stem)
     target = Target(name, str(path), timing, read_uncertainties(par))
     return target._replace(fit=read_fit(entries, target), star=read_star(entries, name, spin[0]))
 

@@ -6,6 +6,7 @@
 #   x-argument    The key's name as an argument. `splinter interpolate` gets a flag of that name.
 #   x-metavar     What --help calls the flag's value.
 #   x-form        time or angle: a number that may also be given as a date, or in degrees.
+#   x-unit        The unit to which an astropy Quantity is converted.
 #   x-alias       Another name for the key.
 #   x-report      When the report lists a top-level key: always (the default), never, if-set or
 #                 with-strain. The report keeps the order of this file.
@@ -77,6 +78,7 @@ properties:
             description: >-
               The lowest and highest Hz at which the data can be trusted. `null` takes
               [what is known](strain.md#the-valid-band) of the detector and the sample rate
+            x-unit: Hz
             type: [array, "null"]
             <<: *pair
             default: null
@@ -95,12 +97,20 @@ properties:
       G1: *detector
   targets:
     description: >-
-      [Par files](par-files.md), folders of them, globs, and
+      [Par files](par-files.md), folders of them, globs, psrcat's files, and
       [candidate tables](inputs.md#candidate-tables)
     <<: *paths
     examples: [[pulsars]]
     x-argument: targets
     x-metavar: X...
+    x-report: never
+  duplicates:
+    description: >-
+      `best` takes, of several par files for one pulsar, [the one that best covers the
+      data](par-files.md#several-files-for-one-pulsar). `refuse` makes them an error
+    enum: [refuse, best]
+    default: refuse
+    x-argument: duplicates
     x-report: never
   output:
     description: The [output folder](outputs.md)
@@ -125,6 +135,7 @@ properties:
     description: >-
       Hz around the signal, for the fit and the noise estimate. It must span 16 bins, so 0.3 serves
       SFTs of 53 s or more
+    x-unit: Hz
     type: number
     exclusiveMinimum: 0
     maximum: 100
@@ -185,21 +196,25 @@ properties:
     properties:
       length:
         description: Seconds in an SFT made from strain
+        x-unit: s
         <<: *seconds
         default: 1800
         x-argument: sft_length
         x-metavar: S
       shortest:
         description: The fewest seconds in a segment's last SFT. It never exceeds `length`
+        x-unit: s
         <<: *seconds
         default: 120
       band:
         description: "`[lowest, highest]` Hz to store for later targets, besides what these need"
+        x-unit: Hz
         type: [array, "null"]
         <<: *pair
         default: null
       high_pass:
         description: The high-pass filter's corner, in Hz
+        x-unit: Hz
         type: [number, "null"]
         minimum: 0
         maximum: 1000
@@ -223,6 +238,7 @@ properties:
         default: 8
       patience:
         description: Minutes of waiting for a server that fails, since a request last made progress
+        x-unit: min
         type: number
         minimum: 0
         maximum: 100000
@@ -354,18 +370,21 @@ properties:
         default: 1.0e-3
       frequency:
         description: A width in Hz that replaces it
+        x-unit: Hz
         type: [number, "null"]
         minimum: 0
         maximum: 10
         default: null
       f1dot:
         description: A width in Hz/s that replaces it
+        x-unit: Hz / s
         type: [number, "null"]
         minimum: 0
         maximum: 1.0e-6
         default: null
       f2dot:
         description: The width in the second derivative, in Hz/s²
+        x-unit: Hz / s2
         type: number
         minimum: 0
         maximum: 1.0e-12
@@ -411,12 +430,14 @@ properties:
         x-argument: batch_size
       max_segment_hours:
         description: Longer segments are split
+        x-unit: h
         type: number
         minimum: 0.01
         maximum: 1.0e+6
         default: 48
       pack_days:
         description: One task for all the SFTs in each span of this many days, such as 30
+        x-unit: d
         type: [number, "null"]
         minimum: 0.001
         maximum: 1.0e+5

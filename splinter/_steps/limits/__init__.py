@@ -11,7 +11,7 @@ from splinter._errors import Findings
 from splinter._inference.priors import Orientation
 from splinter._io.checksum import digest
 from splinter._steps.limits.properties import no_such_target, read_properties
-from splinter._steps.limits.spec import LimitsSettings, LimitsSpec
+from splinter._steps.limits.spec import Assumed, LimitsSettings, LimitsSpec, read_assumed
 from splinter._steps.limits.star import known_stars
 from splinter._steps.limits.table import LIMITS
 from splinter._steps.sky_shifts import shift_groups
@@ -73,15 +73,18 @@ class Limits(Step[LimitsSpec]):
         (summary,), targets = planning.of_step("summary"), planning.targets
         harmonics = planning.config.science.harmonics
         errors = ((t.name, phase_error(t, harmonics, planning.extent)) for t in targets)
-        spec = LimitsSpec(
+        assumed = Assumed(
             summary.spec.run.archives,
             settings.h0_range,
             {name: _orientation(angles) for name, angles in settings.orientations.items()},
+            shift_groups(planning),
+            free_phase=settings.glitch_phase == "free",
+        )
+        spec = LimitsSpec(
+            assumed,
             stars_of(planning.config, targets, Findings()),  # `check` has had its say
             {name: error for name, error in errors if error is not None},
             sum(planning.extent) / 2,
-            shift_groups(planning),
-            free_phase=settings.glitch_phase == "free",
         )
         # Each target has a posterior for each detector, and one for all together.
         posteriors = sum(1 + _GLITCH_COST * len(target.timing.glitches) for target in targets)
@@ -89,6 +92,10 @@ class Limits(Step[LimitsSpec]):
         name = digest(__version__, self.version, summary.name, spec)
         needs = [summary, *planning.of_step("sky_shifts")]
         return [Task(self.name, name, "limits", spec, needs, cost)]
+
+    def is_done(self, task: Task[LimitsSpec], planning: "Planning") -> bool:
+        is_recorded = read_assumed(planning.config.output) == task.spec.assumed
+        return is_recorded and super().is_done(task, planning)
 
     def run(self, spec: LimitsSpec, place: Workplace) -> None:
         from splinter._steps.limits.work import compute_limits
@@ -98,7 +105,7 @@ class Limits(Step[LimitsSpec]):
     def section(self, spec: LimitsSpec, output: Path) -> "Section":
         from splinter._steps.limits.section import LimitsSection
 
-        return LimitsSection(spec, output)
+        return LimitsSection(spec.assumed, output)
 
 
 def stars_of(config: "Config", targets: list[Target], findings: Findings) -> dict[str, Star]:

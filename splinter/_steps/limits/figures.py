@@ -13,7 +13,10 @@ from splinter._report.drawing import (
     DASH,
     GREY,
     INK,
+    MOST_NAMES,
+    NAMES_HEIGHT,
     ORANGE,
+    PALE,
     RED,
     TRIANGLE,
     Area,
@@ -23,8 +26,10 @@ from splinter._report.drawing import (
     Figure,
     Line,
     Mark,
+    Names,
     Panel,
     Points,
+    Stems,
     Symbols,
 )
 from splinter._report.overview import FEW_TARGETS, dot_size
@@ -32,6 +37,8 @@ from splinter._report.sums import sample_terms, stretch_fits
 from splinter._report.targets import MAIN_HARMONIC, TargetResult, Trial
 from splinter._report.verdict import Verdict
 from splinter._store.lookup import Archived
+
+_NAME_LENGTH = 12
 
 
 def doubts_of(target: TargetResult) -> list[str]:
@@ -41,30 +48,62 @@ def doubts_of(target: TargetResult) -> list[str]:
 
 def limits_figure(targets: list[TargetResult], verdict: Verdict) -> Figure:
     """h0_95 against frequency, for targets that have one."""
+    return _against_frequency(targets, verdict, "h0_95", "h0")
+
+
+def ellipticity_figure(targets: list[TargetResult], verdict: Verdict) -> Figure:
+    return _against_frequency(targets, verdict, "ellipticity", "ellipticity")
+
+
+def _against_frequency(
+    targets: list[TargetResult], verdict: Verdict, number: str, label: str
+) -> Figure:
+    """Each limit is joined to its spin-down limit, and named if it is sound and lies below."""
     frequency = np.array([MAIN_HARMONIC * target.place.spin for target in targets])
-    limit, expected, spin_down = (
+    limit, ratio, expected = (
         np.array([target.numbers.get(name, np.nan) for target in targets])
-        for name in ("h0_95", "h0_expected", "h0_spin_down")
+        for name in (number, "spin_down_ratio", "h0_expected")
     )
+    spin_down, names = limit / ratio, np.array([target.name for target in targets])
     trials = [target.trials.get(MAIN_HARMONIC) for target in targets]
     in_doubt = np.array([bool(doubts_of(target)) for target in targets])
     is_loud = np.array([bool(trial and trial.two_f > verdict.threshold) for trial in trials])
     is_loud &= ~in_doubt
-    quiet = ~is_loud & ~in_doubt
     marks: list[Mark] = [
+        Stems(frequency, np.column_stack([limit, spin_down]), PALE),
         Symbols(frequency, spin_down, GREY, "spin-down limit", TRIANGLE),
-        Points(frequency[quiet], limit[quiet], BLUE, "95% upper limit", dot_size(len(limit))),
-        Points(frequency[is_loud], limit[is_loud], ORANGE, "limit of an outlier", 8),
-        Symbols(frequency[in_doubt], limit[in_doubt], RED, "limit in doubt"),
-        _sensitivity(frequency[~in_doubt], expected[~in_doubt]),
     ]
-    values = np.concatenate([limit, expected, spin_down])
-    values = values[values > 0]
-    y = Axis("h0", "log", (values.min() / 2.5, values.max() * 2.5))
+    for own, colour, title, size in (
+        (~is_loud & ~in_doubt, BLUE, "95% upper limit", dot_size(len(limit))),
+        (is_loud, ORANGE, "limit of an outlier", 8),
+    ):
+        marks.append(Points(frequency[own], limit[own], colour, title, size, None, [*names[own]]))
+    doubted = frequency[in_doubt], limit[in_doubt]
+    marks.append(Symbols(*doubted, RED, "limit in doubt", names=[*names[in_doubt]]))
+    values = [limit, spin_down]
+    if number == "h0_95":
+        marks.append(_sensitivity(frequency[~in_doubt], expected[~in_doubt]))
+        values.append(expected)
+    low, high = np.nanmin(values) / 2.5, np.nanmax(values) * 2.5
+    # A spin-down limit far below the rest would squeeze them. Its stem runs off the panel.
+    low = max(low, limit.min() / 1000)
+
+    is_sure = np.array(["uncertain_distance" not in target.flags for target in targets])
+    beating = np.flatnonzero((ratio < 1) & ~in_doubt)
+    if len(beating := beating[np.argsort(ratio[beating])][:MOST_NAMES]):
+        texts = [_short(names[at]) + "?" * (not is_sure[at]) for at in beating]
+        marks.append(Names(frequency[beating], limit[beating], INK, texts))
+        top_of_names = limit[beating].min() / 2
+        low = min(low, high * (top_of_names / high) ** (1 / (1 - NAMES_HEIGHT)))
     x = Axis("gravitational-wave frequency (Hz)", "log")
     if np.ptp(frequency) < 1e-9 * frequency[0]:
         x = x._replace(limits=(0.99 * frequency[0], 1.01 * frequency[0]))
-    return Figure("", [Column(x, [Panel(y, marks, 380 if len(limit) > FEW_TARGETS else 260)])])
+    height = 400 if len(limit) > FEW_TARGETS or len(beating) else 260
+    return Figure("", [Column(x, [Panel(Axis(label, "log", (low, high)), marks, height)])])
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= _NAME_LENGTH else f"{name[: _NAME_LENGTH - 1]}\u2026"
 
 
 def _sensitivity(frequency: np.ndarray, expected: np.ndarray) -> Mark:
@@ -80,12 +119,16 @@ def _sensitivity(frequency: np.ndarray, expected: np.ndarray) -> Mark:
     return Line(x, y, INK, "expected in noise", width=1.5)
 
 
-def posterior_column(target: TargetResult, signals: list[Archived], prior: Prior) -> Column:
+def posterior_of(
+    signals: list[Archived], prior: Prior, whole: bool = False
+) -> tuple[np.ndarray, np.ndarray, float]:
+    """Values of h0, its density and its limit, from one target's signals at twice the spin."""
     if any(signal.stretch is not None for signal in signals):
-        joint = stretch_fits([sample_terms(signal) for signal in signals])[None]
-    else:
-        joint = joint_fit(signal.fit for signal in signals)
-    h0, height = density(joint, prior)
+        return density(stretch_fits([sample_terms(s) for s in signals])[None], prior, whole)
+    return density(joint_fit(signal.fit for signal in signals), prior, whole)
+
+
+def posterior_column(target: TargetResult, h0: np.ndarray, height: np.ndarray) -> Column:
     limit = np.full(2, target.numbers["h0_95"])
     seen = np.flatnonzero(height > 1e-3 * height.max())
     inside = slice(max(seen[0] - 1, 0), seen[-1] + 2)

@@ -30,7 +30,9 @@ def row_flags(
             words[row["target"]].update(row["flags"].split())
     limits = _limits(columns)
     # In the upper half of the prior, its upper edge cuts the posterior and lowers the limit.
-    is_at_edge = (limits > np.mean(spec.h0_range)) | (limits > _RAISED * _limits(with_no_floor))
+    is_at_edge = (limits > np.mean(spec.assumed.h0_range)) | (
+        limits > _RAISED * _limits(with_no_floor)
+    )
     own = {
         "no_data": np.isnan(limits).all(0),
         "one_harmonic": np.isnan(limits).any(0) & ~np.isnan(limits).all(0),
@@ -38,7 +40,7 @@ def row_flags(
         "uncertain_distance": has_uncertain_distance(spec, names),
         "prior_limited": is_at_edge.any(0),
         "fixed_phase": np.array(
-            ["glitch" in words[name] and not spec.free_phase for name in names]
+            ["glitch" in words[name] and not spec.assumed.free_phase for name in names]
         ),
     }
     for flag, is_raised in own.items():

@@ -13,27 +13,31 @@ from splinter._report.targets import MAIN_HARMONIC, TargetResult
 from splinter._report.verdict import Verdict, counted
 from splinter._steps.limits.figures import (
     doubts_of,
+    ellipticity_figure,
     limits_figure,
     posterior_column,
+    posterior_of,
     sky_shift_column,
 )
-from splinter._steps.limits.spec import LimitsSpec
+from splinter._steps.limits.spec import Assumed
 from splinter._steps.limits.table import iterate_limits
 from splinter._steps.sky_shifts.background import backgrounds
 from splinter._store.lookup import Archived
 
 _NUMBERS = (
-    *("h0_95", "h0_expected", "h0_spin_down", "spin_down_ratio", "ellipticity"),
+    *("h0_95", "h0_expected", "h0_spin_down", "spin_down_ratio", "ellipticity", "distance"),
     *("log10_odds", "log10_coherent_odds", "sky_shift_p", "sky_shifts", "c21_95", "c22_95"),
 )
 
 
 class LimitsSection(Section):
     columns = {
-        "h0_95": Heading("h0 limit", "exponent"),
+        "h0_95": Heading("h0 limit", "exponent", leads=True),
         "c21_95": Heading("C21 limit", "exponent"),
         "c22_95": Heading("C22 limit", "exponent"),
-        "spin_down_ratio": Heading("Spin-down ratio", "figures"),
+        "spin_down_ratio": Heading("Spin-down ratio", "figures", leads=True),
+        "ellipticity": Heading("Ellipticity limit", "exponent"),
+        "distance": Heading("Distance (kpc)", "figures"),
         "log10_odds": Heading("log10 odds", "1"),
         "log10_coherent_odds": Heading("log10 coherent odds", "1"),
         "sky_shift_p": Heading("Sky-shift p", "figures"),
@@ -47,9 +51,9 @@ class LimitsSection(Section):
         "sky_shift_p": "sky-shift p",
     }
 
-    def __init__(self, spec: LimitsSpec, output: Path) -> None:
-        self.spec, self.output = spec, output
-        self.fixes_phase = not spec.free_phase
+    def __init__(self, assumed: Assumed, output: Path) -> None:
+        self.assumed, self.output = assumed, output
+        self.fixes_phase = not assumed.free_phase
 
     def annotate(self, targets: dict[str, TargetResult]) -> None:
         for row in iterate_limits(self.output):
@@ -68,25 +72,37 @@ class LimitsSection(Section):
         if not limited:
             return Markup()
         page = Markup('<h2>Upper limits</h2>\n{}\n<p class="quiet">{}</p>')
-        return page.format(as_html(limits_figure(limited, verdict)), _caption(limited))
+        page = page.format(as_html(limits_figure(limited, verdict)), _caption(limited))
+        if placed := [target for target in limited if "ellipticity" in target.numbers]:
+            page += as_html(ellipticity_figure(placed, verdict))
+        return page
 
     def close_views(
         self, shown: list[TargetResult], signals: list[Archived], verdict: Verdict
     ) -> dict[str, list[Column]]:
+        shifts = self.sky_shift_views(shown, verdict)
         views: dict[str, list[Column]] = {target.name: [] for target in shown}
-        trials = (target.trials.get(MAIN_HARMONIC) for target in shown)
-        split = {trial.target for trial in trials if trial and trial.summed}
-        found = backgrounds(self.output, self.spec.archives, self.spec.shifts, views, split)
-        shifts = {name: background.two_f for name, background in found}
-        label = f"2F at {MAIN_HARMONIC:g}f" if verdict.several_harmonics else "2F"
         for target in shown:
-            name, trial = target.name, target.trials.get(MAIN_HARMONIC)
             if "h0_95" in target.numbers:
-                own = [s for s in signals if s.target == name and s.harmonic == MAIN_HARMONIC]
-                views[name].append(posterior_column(target, own, self.spec.prior(name)))
-            if trial and len(shifts.get(name, ())):
-                views[name].append(sky_shift_column(shifts[name], trial, label))
+                own = [s for s in signals if (s.target, s.harmonic) == (target.name, MAIN_HARMONIC)]
+                h0, density, _ = posterior_of(own, self.assumed.prior(target.name))
+                views[target.name].append(posterior_column(target, h0, density))
+            if target.name in shifts:
+                views[target.name].append(shifts[target.name])
         return views
+
+    def sky_shift_views(self, shown: list[TargetResult], verdict: Verdict) -> dict[str, Column]:
+        trials = {
+            one.name: one.trials[MAIN_HARMONIC] for one in shown if MAIN_HARMONIC in one.trials
+        }
+        split = {name for name, trial in trials.items() if trial.summed}
+        found = backgrounds(self.output, self.assumed.archives, self.assumed.shifts, trials, split)
+        label = f"2F at {MAIN_HARMONIC:g}f" if verdict.several_harmonics else "2F"
+        return {
+            name: sky_shift_column(background.two_f, trials[name], label)
+            for name, background in found
+            if len(background.two_f)
+        }
 
 
 def _caption(limited: list[TargetResult]) -> Markup:

@@ -77,7 +77,9 @@ def star_columns(
         "ellipticity": ellipticity,
         "q22": spin_down.quadrupole(ellipticity),
     }
-    orientations = ["restricted" if name in spec.orientations else "isotropic" for name in names]
+    orientations = [
+        "restricted" if name in spec.assumed.orientations else "isotropic" for name in names
+    ]
     assumed = {
         "phase_error": np.array([spec.phase_errors.get(name, math.nan) for name in names]),
         "distance_source": np.array([star.distance_source for star in stars]),

@@ -12,7 +12,7 @@ from splinter._inference.joint import joint_fit
 from splinter._io.archive import get_strings, open_archive
 from splinter._steps.limits.inference import Columns, infer
 from splinter._steps.limits.row_flags import row_flags
-from splinter._steps.limits.spec import LimitsSpec
+from splinter._steps.limits.spec import LimitsSpec, write_assumed
 from splinter._steps.limits.star import star_columns
 from splinter._steps.limits.table import LIMITS, write_limits
 from splinter._steps.sky_shifts.background import backgrounds
@@ -32,13 +32,17 @@ class Fits(NamedTuple):
 
 def compute_limits(spec: LimitsSpec, place: Workplace) -> None:
     output, threads = place.output, place.threads
-    fits = _read([output / name for name in spec.archives])
-    priors = [spec.prior(name) for name in fits.names]
-    glitched = read_glitched(output / name for name in spec.archives) if spec.free_phase else {}
+    fits = _read([output / name for name in spec.assumed.archives])
+    priors = [spec.assumed.prior(name) for name in fits.names]
+    glitched = (
+        read_glitched(output / name for name in spec.assumed.archives)
+        if spec.assumed.free_phase
+        else {}
+    )
     rows = {row: glitched[name] for row, name in enumerate(fits.names) if name in glitched}
     found = infer(fits.each, fits.first_harmonic, priors, rows, threads)
     with_no_floor = found
-    if spec.h0_range[0] > 0:  # to tell whether the prior's lower edge sets a limit
+    if spec.assumed.h0_range[0] > 0:  # to tell whether the prior's lower edge sets a limit
         from_zero = [prior._replace(lowest=0.0) for prior in priors]
         with_no_floor = infer(fits.each, fits.first_harmonic, from_zero, rows, threads)
     split = {name for name, target in glitched.items() if 2 in target.harmonics}
@@ -59,6 +63,7 @@ def compute_limits(spec: LimitsSpec, place: Workplace) -> None:
     }
     columns |= found  # the rest follow, in their own order
 
+    write_assumed(output, spec.assumed)
     write_limits(
         output,
         fits.names,
@@ -102,7 +107,9 @@ def _of_the_shifts(
     few = np.zeros(len(names), bool)
     place = {name: row for row, name in enumerate(names) if not math.isnan(two_f[row])}
     chance, count = np.full(len(names), np.nan), np.zeros(len(names), int)
-    for name, (others, is_too_few) in backgrounds(output, spec.archives, spec.shifts, place, split):
+    for name, (others, is_too_few) in backgrounds(
+        output, spec.assumed.archives, spec.assumed.shifts, place, split
+    ):
         row = place[name]
         few[row] = is_too_few
         if len(others):
