@@ -1,6 +1,7 @@
 """The search beside LALSuite's and PyFstat's, on the same SFTs."""
 
 import json
+import os
 import subprocess
 import sys
 import tarfile
@@ -56,7 +57,7 @@ def _flags(**options: object) -> list[str]:
 
 
 def narrowband_search() -> None:
-    days, frequency, f1dot, half_band, half_f1dot = 120, 59.25, -7.36e-10, 0.06, 7e-13
+    days, frequency, f1dot, half_band, half_f1dot = 120, 59.25, -7.36e-10, 0.06, 3.5e-13
     span = days * DAY
     middle = data.START + span / 2
     signal = candidate(RA, DEC, middle, frequency + 0.0213, f1dot + 2.1e-13)
@@ -66,7 +67,8 @@ def narrowband_search() -> None:
     cost, row = _ours(files, target, frequency=half_band, f1dot=half_f1dot)
 
     low, low_f1dot = frequency - half_band, f1dot - half_f1dot
-    steps = {"dFreq": 0.349 / span, "df1dot": 5.4 / span**2}  # for a mismatch of 0.2
+    # Half a step of each gives 0.1 of the mismatch (pi T df)^2 / 3 + (pi T^2 df1dot)^2 / 180.
+    steps = {"dFreq": 0.349 / span, "df1dot": 2.7 / span**2}
     grid = steps | {"Freq": low, "FreqBand": 2 * half_band, "f1dot": low_f1dot}
     grid |= {"f1dotBand": 2 * half_f1dot, "Alpha": RA, "Delta": DEC, "refTime": middle}
     toplist = WORK / "theirs/toplist.txt"
@@ -98,7 +100,7 @@ def narrowband_search() -> None:
         ["`lalpulsar_Weave`", *woven, weave],
     ]
     table(
-        f"0.12 Hz by 1.4e-12 Hz/s, in {days} days of two detectors",
+        f"0.12 Hz by 7e-13 Hz/s, in {days} days of two detectors",
         ["Program", "Templates", "Loudest 2F", "Cost", "Times the first"],
         [[a, f"{b:.2e}", f"{c:.1f}", d, f"{d.seconds / cost.seconds:.1f}"] for a, b, c, d in rows],
     )
@@ -119,8 +121,9 @@ def _install_pyfstat(folder: Path) -> None:
 def follow_up() -> None:
     home = data.once("pyfstat", _install_pyfstat)
     command = [home / "venv/bin/python", "-c", EXAMPLE, home / "example.py"]
-    measure([*command, "# The predicted twoF"], fresh=WORK / "theirs", folder=WORK / "theirs")
-    theirs = measure([*command, "walkers_fig.savefig"], folder=WORK / "theirs")
+    folder, path = WORK / "theirs", {"PATH": f"{home / 'venv/bin'}:{os.environ['PATH']}"}
+    measure([*command, "# The predicted twoF"], fresh=folder, folder=folder, environment=path)
+    theirs = measure([*command, "walkers_fig.savefig"], folder=folder, environment=path)
     (sfts,) = (WORK / "theirs").glob("*/*/*.sft")
     target = candidate(np.radians(83.6292), np.radians(22.0144), 1e9 + 50 * DAY, 30.0, -1e-10)
     cost, row = _ours([sfts], target, frequency=1.01e-5, f1dot=9.05e-12)

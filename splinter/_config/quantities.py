@@ -1,7 +1,7 @@
 """astropy's times and quantities, as the plain numbers that a config file would hold."""
 
+import math
 import sys
-from numbers import Real
 
 from splinter._errors import SplinterError
 
@@ -22,8 +22,8 @@ def without_unit(value: object, unit: str | None, key: str) -> object:
             plain = value.to_value(wanted)
         except units.UnitsError:
             raise SplinterError(f"{key}: {value} is not in {wanted or 'plain numbers'}") from None
-        is_whole = isinstance(plain, Real) and abs(plain - round(plain, 0)) < 1e-13 * abs(plain)
-        return round(plain) if is_whole else plain
+        is_whole = isinstance(plain, float) and math.isclose(plain, round(plain, 0), rel_tol=1e-15)
+        return round(plain) if is_whole and math.isfinite(plain) else plain
     if hasattr(value, "gpsNanoSeconds"):  # LIGOTimeGPS, which GWpy gives
         return float(str(value))
     return value

@@ -68,9 +68,9 @@ class Figures:
             h0, density = self.posterior(target.name, whole=False)
             return Figure(target.name, [limits.posterior_column(target, h0, density)])
         if name == "sky_shifts":
-            if not (columns := self.limits.sky_shift_views([target], self.verdict)):
+            if not (views := self.limits.sky_shift_views([target], self.verdict)):
                 raise SplinterError(f"{self.output}: holds no sky shifts of {target.name}")
-            return Figure(target.name, [columns[target.name]])
+            return Figure(target.name, [views[target.name]])
         if target.name not in self.verdict.targets:
             raise SplinterError(f"{self.output}: {target.name} has too few samples for a 2F")
         if name == "growth":
@@ -94,7 +94,7 @@ class Figures:
         h0, density, limit = limits.posterior_of(signals, self.assumed.prior(name), whole)
         if not math.isclose(limit, target.numbers["h0_95"], rel_tol=_LIMIT_AGREEMENT):
             raise SplinterError(
-                f"{self.output}: no longer holds the prior of {name}'s limit. Run again to restore it"
+                f"{self.output}: no longer holds the prior of {name}'s limit. Run again"
             )
         return h0, density
 

@@ -11,7 +11,7 @@ from splinter._store.summary_table import Row
 
 # LaTeX clears \@nodocument at \begin{document}. So the file is a whole document if it is compiled
 # alone, and only a table if it is input into another.
-_OPENING = r"""% Compile this file alone, or \input it into a one-column part of a paper that uses longtable.
+_OPENING = r"""% Compile this file alone, or \input it into a paper that uses longtable.
 \expandafter\ifx\csname @nodocument\endcsname\relax
   \def\SplinterEnd{}
 \else
@@ -100,7 +100,7 @@ _TABLES = {
     "search": (
         _SEARCH,
         r"The loudest peak of each search, with the half-widths of its region and the threshold "
-        r"for a 1\% false alarm. 95\% of signals would be found at $h_0^{95\%}$, which is rounded up.",
+        r"for a 1\% false alarm. 95\% of signals would be found at $h_0^{95\%}$, rounded up.",
     ),
     "summary": (_SUMMARY, "The samples of each target in each detector."),
 }

@@ -14,6 +14,7 @@ from splinter._report.drawing import (
     AREA_OPACITY,
     CROSS,
     DASH,
+    GREY,
     NAMES_HEIGHT,
     TRIANGLE,
     Area,
@@ -136,8 +137,8 @@ def _draw(axes: Axes, mark: Mark, x: Scale, y: Scale, style: Style) -> Artist:
     if isinstance(mark, Names):
         return _draw_names(axes, mark, x, y, style)
     if isinstance(mark, Symbols):
-        look = {"ms": 5 * style.marks, "mew": style.marks, "mfc": "none"}
-        return axes.plot(mark.x, mark.y, _MARKERS[mark.symbol], color=colour, **look)[0]
+        marker, size = _MARKERS[mark.symbol], 5 * style.marks
+        return axes.plot(mark.x, mark.y, marker, color=colour, ms=size, mew=0.7, mfc="none")[0]
     if mark.error is not None:
         axes.vlines(mark.x, mark.y - mark.error, mark.y + mark.error, color=colour, lw=0.8)
     return axes.plot(mark.x, mark.y, ".", color=colour, ms=mark.size * style.marks)[0]
@@ -145,10 +146,12 @@ def _draw(axes: Axes, mark: Mark, x: Scale, y: Scale, style: Style) -> Artist:
 
 def _draw_names(axes: Axes, mark: Names, x: Scale, y: Scale, style: Style) -> Artist:
     across, up = x.fraction(mark.x), y.fraction(mark.y)
-    places, own = spread_out(across), {"transform": axes.transAxes, "color": mark.colour}
+    places, in_axes = spread_out(across), axes.transAxes
     for place, text in zip(places, mark.texts):
-        look = {"size": style.points - 2.5, "rotation": 90, "ha": "center", "va": "top"}
-        axes.text(place, NAMES_HEIGHT - 0.005, text, parse_math=False, clip_on=True, **look, **own)
+        name = axes.text(place, NAMES_HEIGHT, f"{text} ", transform=in_axes, parse_math=False)
+        name.set(size=style.points - 2.5, rotation=90, ha="center", va="top", color=mark.colour)
     gaps, level = np.full(len(up), np.nan), np.full(len(up), NAMES_HEIGHT)
     leaders = np.column_stack([across, places, gaps]), np.column_stack([up, level, gaps])
-    return axes.plot(*map(np.ravel, leaders), ":", lw=0.4, zorder=1, **own)[0]
+    return axes.plot(*map(np.ravel, leaders), ":", lw=0.4, zorder=1, transform=in_axes, color=GREY)[
+        0
+    ]

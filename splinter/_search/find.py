@@ -14,7 +14,7 @@ from splinter._search.ladder import climb_ladder
 from splinter._search.limit import efficiency
 from splinter._search.nearby import Nearby, closest
 from splinter._search.phases import metric_root, weighed
-from splinter._search.region import FREQUENCY
+from splinter._search.region import FREQUENCY, Region
 from splinter._search.scan import Maxima, scan, scan_phase
 from splinter._search.size import LEAST_CELLS, noise_half_band
 from splinter._search.spectrum import Spectrum
@@ -65,13 +65,7 @@ def find(spectrum: Spectrum, rules: Rules, streams_at: StreamsAt) -> Found:
         starts, is_crowded = climb_ladder(spectrum, grid)[:_MOST_PEAKS], False
     refined = _distinct(spectrum, [_refine(spectrum, start) for start in starts])
     loud = [one for one in refined if one.two_f > threshold] or refined[:1]
-    streams = streams_at([region.moved(one.offset) for one in loud])
-    judged = []
-    for one, own in zip(loud, streams):
-        is_at_edge = region.is_at_edge(one.offset, one.errors)
-        veto = vetoes.veto_of(own, rules.lines, one.two_f, threshold, is_at_edge)
-        judged.append((one, own, veto))
-    best, own, veto = next((entry for entry in judged if not entry[2]), judged[0])
+    best, own, veto = _judge(region, loud, threshold, rules.lines, streams_at)
 
     # The weights hold a loud signal down as they would a line. The streams have its whole 2F.
     is_outlier = best.two_f > threshold and not veto
@@ -99,6 +93,25 @@ def find(spectrum: Spectrum, rules: Rules, streams_at: StreamsAt) -> Found:
         maxima and _efficiency(spectrum, maxima, threshold, root, covered & ~on_lines),
         [flag for flag, holds in flags.items() if holds],
     )
+
+
+def _judge(
+    region: Region,
+    peaks: list[_Refined],
+    threshold: float,
+    lines: dict[str, Bands],
+    streams_at: StreamsAt,
+) -> tuple[_Refined, list[vetoes.Stream], str]:
+    """The loudest peak that no veto takes, or else the loudest, with its streams and its veto."""
+    judged = []
+    for some in filter(None, (peaks[:1], peaks[1:])):  # the first is often all that is needed
+        for peak, streams in zip(some, streams_at([region.moved(one.offset) for one in some])):
+            is_at_edge = region.is_at_edge(peak.offset, peak.errors)
+            veto = vetoes.veto_of(streams, lines, peak.two_f, threshold, is_at_edge)
+            judged.append((peak, streams, veto))
+            if not veto:
+                return judged[-1]
+    return judged[0]
 
 
 def _excess(spectrum: Spectrum, grid: Grid, maxima: Maxima) -> float:

@@ -169,7 +169,7 @@ def test_the_expected_limit_is_the_median_in_noise(balance):
 def test_the_density_holds_the_posterior(case):
     signal, prior = CASES[case]
     fit = make_fit(np.random.default_rng(10), **signal)
-    h0, height = density(fit, prior)
+    h0, height, _ = density(fit, prior)
     below = integrate.cumulative_trapezoid(height, h0, initial=0)
     assert below[-1] == pytest.approx(1, abs=0.005)
     assert np.interp(limit(fit, prior).h0_95[0], h0, below) == pytest.approx(0.95, abs=0.005)
@@ -179,7 +179,7 @@ def test_the_density_holds_the_posterior(case):
 def test_no_data_give_no_numbers():
     fits = np.array([(0, 0, 0, 0, 0), (1, 1, 0, np.nan, 0), (np.nan, 1, 0, 0, 0)], NORMAL)
     assert np.isnan([*limit(fits, WIDE), expected_limit(fits)]).all()
-    assert np.shape(density(NOTHING, WIDE)) == np.shape(limit(fits[:0], WIDE)) == (2, 0)
+    assert np.shape(density(NOTHING, WIDE)[:2]) == np.shape(limit(fits[:0], WIDE)) == (2, 0)
 
 
 @pytest.mark.parametrize(

@@ -65,7 +65,7 @@ def test_the_odds_are_the_mean_of_the_coherent_odds_over_the_jump():
     assert found.log_odds[0] == pytest.approx(np.log(odds.mean()), abs=0.003)
     levels = credible_level(coherent, WIDE, found.h0_95.repeat(32))
     assert np.average(levels, weights=odds) == pytest.approx(0.95, abs=0.001)
-    h0, height = density(fits, WIDE)
+    h0, height, _ = density(fits, WIDE)
     below = integrate.cumulative_trapezoid(height, h0, initial=0)
     assert np.interp(found.h0_95[0], h0, below) == pytest.approx(0.95, abs=0.005)
 
