@@ -71,9 +71,12 @@ class Results:
 
         Its `meta["comments"]` gives the meaning of each flag that occurs in it.
         """
+        from splinter._paper.rows import rows_to_publish
         from splinter._paper.tables import as_table
 
-        return as_table(self._rows(name))
+        self._check_unchanged(f"{name}.csv")
+        with as_splinter_error():
+            return as_table(rows_to_publish(Path(self.output), name))
 
     def stream(self, target: str, detector: str, harmonic: float = 2) -> Stream:
         """One target's kept samples from one detector, such as "H1", at a multiple of its spin.

@@ -7,6 +7,7 @@ from splinter._samples import KEPT, NO_PHASE, VETOED_AMPLITUDE, VETOED_SIGMA
 STALE, UNCERTAIN_MODEL = "stale", "uncertain_model"
 KNOWN_LINE = "known_line"
 LINE_SHARE = 0.1  # of a detector's samples that must lie on a listed line, for that flag
+OFF_TIMING = "off_timing"  # given only where the limits and the search are shown together
 FILTERED, NOT_STRAIN = "filtered", "not_strain"
 FILTERED_MESSAGE = (
     "the spectrum shows that a filter has cut the data at this frequency, and any signal with "
@@ -18,6 +19,7 @@ DOUBTS = {
     FILTERED,
     NOT_STRAIN,
     "fixed_phase",
+    OFF_TIMING,
     "on_line",
     "prior_limited",
     STALE,

@@ -39,6 +39,8 @@ class Figures:
         self.targets, _ = read_targets(output, self.archives, self.assumed.free_phase)
         if (output / "limits.csv").exists():
             self.limits.annotate(self.targets)
+        if (output / "search.csv").exists():
+            SearchSection(output).annotate(self.targets)
         self.verdict = Verdict([t for one in self.targets.values() for t in one.trials.values()])
 
     def named(self, name: str, target: str | None) -> Figure:
@@ -124,7 +126,8 @@ class Figures:
         return self.targets[next(iter(self.verdict.targets)) if name is None else name]
 
     def _signals(self, target: TargetResult) -> list[Archived]:
-        return details.signals_of(self.archives, [target], not self.assumed.free_phase)
+        signals = details.signals_of(self.archives, [target], not self.assumed.free_phase)
+        return sorted(signals, key=lambda signal: signal.title)
 
     @cached_property
     def spans(self) -> dict[str, list[tuple[float, float]]]:

@@ -1,6 +1,6 @@
 """What each flag means, in the words of a footnote."""
 
-from splinter._inference.flags import DOUBTS
+from splinter._inference.flags import DOUBTS, OFF_TIMING
 from splinter._store.summary_table import Row
 
 RESTRICTED = "restricted"
@@ -17,6 +17,7 @@ _MEANINGS = {
     "many_vetoed": "Over a tenth of the samples were vetoed",
     "no_data": "No data at this frequency",
     "not_strain": "The data do not have the size of strain",
+    OFF_TIMING: "The search finds an outlier that is off the timing solution",
     "often_disturbed": "The noise near this frequency was often not white",
     "on_line": "A signal could not be told from an instrumental line",
     "one_harmonic": "Only one of the two harmonics has data",

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from splinter._inference.flags import DOUBTS
-from splinter._paper.rows import read_rows
+from splinter._paper.rows import read_rows, rows_to_publish
 from splinter._report.verdict import counted
 from splinter._store import layout
 from splinter._store.notes import read_notes
@@ -16,7 +16,7 @@ def overview(output: Path) -> list[str]:
     detectors = ", ".join(sorted({row["detector"] for row in streams}))
     lines = [f"{counted(len({row['target'] for row in streams}), 'target')} in {detectors}"]
     if (output / "limits.csv").exists():
-        limits = [row for row in read_rows(output, "limits") if row["h0_95"] > 0]
+        limits = [row for row in rows_to_publish(output, "limits") if row["h0_95"] > 0]
         sound = [row for row in limits if DOUBTS.isdisjoint(row["flags"].split())]
         lines.append(counted(len(limits), "limit"))
         if len(sound) < len(limits):

@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from splinter._errors import SplinterError
+from splinter._inference.flags import OFF_TIMING
 from splinter._steps.limits.table import iterate_limits
-from splinter._steps.verdicts.table import iterate_search
+from splinter._steps.verdicts.table import is_off_timing, iterate_search
 from splinter._store import layout
 from splinter._store.summary_table import Row, iterate_summary
 
@@ -18,3 +19,15 @@ def read_rows(output: Path, table: str) -> list[Row]:
     if not (output / f"{table}.csv").exists():
         raise SplinterError(f"{output}: holds no {table}.csv. Run with `{table}` on")
     return list(_READERS[table](output))
+
+
+def rows_to_publish(output: Path, table: str) -> list[Row]:
+    """The limits also get the flag that only the search can give them."""
+    rows = read_rows(output, table)
+    if table == "limits" and (output / "search.csv").exists():
+        by_name = {row["target"]: row for row in rows}
+        for search in iterate_search(output):
+            row = by_name.get(search["target"])
+            if row and is_off_timing(search, row["equivalent_two_f"]):
+                row["flags"] = " ".join(sorted({*row["flags"].split(), OFF_TIMING}))
+    return rows

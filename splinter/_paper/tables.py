@@ -9,7 +9,7 @@ from astropy.table import QTable
 from splinter._paper.files import form_of, replacing_our_own
 from splinter._paper.latex import as_latex
 from splinter._paper.notes import footnotes
-from splinter._paper.rows import read_rows
+from splinter._paper.rows import rows_to_publish
 from splinter._store.summary_table import Row
 from splinter._version import __version__
 
@@ -47,7 +47,7 @@ def as_table(rows: list[Row]) -> QTable:
 
 
 def write_table(output: Path, name: str, path: Path) -> None:
-    form, rows = form_of(path, "table", ("tex", "ecsv", "fits")), read_rows(output, name)
+    form, rows = form_of(path, "table", ("tex", "ecsv", "fits")), rows_to_publish(output, name)
     maker = f"splinter table, version {__version__}"
     with replacing_our_own(path, "table") as partial:
         if form == "tex":

@@ -99,11 +99,13 @@ def _log_ticks(low: float, high: float, most: int) -> dict[float, str]:
         return _round_ticks(low, high, most)
     if len(values) > most:
         values = [10.0**p for p in powers if low <= 10.0**p <= high]
-    return {value: _text(value) for value in values[:: math.ceil(len(values) / most) or 1]}
+    values = values[:: math.ceil(len(values) / most) or 1]
+    as_powers = any("e" in _text(value) for value in values)
+    return {value: _text(value, as_powers) for value in values}
 
 
-def _text(value: float) -> str:
-    if value == 0 or 1e-3 <= abs(value) < 1e5:
+def _text(value: float, as_power: bool = False) -> str:
+    if value == 0 or (1e-3 <= abs(value) < 1e5 and not as_power):
         return f"{value:.12g}"
     digits, exponent = f"{value:.11e}".split("e")
     return f"{float(digits):.12g}e{int(exponent)}"

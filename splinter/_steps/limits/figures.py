@@ -58,7 +58,7 @@ def ellipticity_figure(targets: list[TargetResult], verdict: Verdict) -> Figure:
 def _against_frequency(
     targets: list[TargetResult], verdict: Verdict, number: str, label: str
 ) -> Figure:
-    """Each limit is joined to its spin-down limit, and named if it is sound and lies below."""
+    """Each limit is joined to its spin-down limit, and named if it lies below. `?` marks a doubt."""
     frequency = np.array([MAIN_HARMONIC * target.place.spin for target in targets])
     limit, ratio, expected = (
         np.array([target.numbers.get(name, np.nan) for target in targets])
@@ -69,9 +69,17 @@ def _against_frequency(
     in_doubt = np.array([bool(doubts_of(target)) for target in targets])
     is_loud = np.array([bool(trial and trial.two_f > verdict.threshold) for trial in trials])
     is_loud &= ~in_doubt
+    # A spin-down limit far below the rest would squeeze them. It gets a stem, and no mark.
+    least = limit.min() / 300
     marks: list[Mark] = [
-        Stems(frequency, np.column_stack([limit, spin_down]), PALE),
-        Symbols(frequency, spin_down, GREY, "spin-down limit", TRIANGLE),
+        Stems(frequency, np.column_stack([limit, np.maximum(spin_down, least)]), PALE),
+        Symbols(
+            frequency,
+            np.where(spin_down < least, np.nan, spin_down),
+            GREY,
+            "spin-down limit",
+            TRIANGLE,
+        ),
     ]
     for own, colour, title, size in (
         (~is_loud & ~in_doubt, BLUE, "95% upper limit", dot_size(len(limit))),
@@ -84,17 +92,15 @@ def _against_frequency(
     if number == "h0_95":
         marks.append(_sensitivity(frequency[~in_doubt], expected[~in_doubt]))
         values.append(expected)
-    low, high = np.nanmin(values) / 2.5, np.nanmax(values) * 2.5
-    # A spin-down limit far below the rest would squeeze them. Its stem runs off the panel.
-    low = max(low, limit.min() / 1000)
+    low, high = max(np.nanmin(values) / 2, least), np.nanmax(values) * 2.5
 
     is_sure = np.array(["uncertain_distance" not in target.flags for target in targets])
-    beating = np.flatnonzero((ratio < 1) & ~in_doubt)
+    is_sure &= ~in_doubt
+    beating = np.flatnonzero(ratio < 1)
     if len(beating := beating[np.argsort(ratio[beating])][:MOST_NAMES]):
         texts = [_short(names[at]) + "?" * (not is_sure[at]) for at in beating]
         marks.append(Names(frequency[beating], limit[beating], INK, texts))
-        top_of_names = limit[beating].min() / 2
-        low = min(low, high * (top_of_names / high) ** (1 / (1 - NAMES_HEIGHT)))
+        low = high * (low / high) ** (1 / (1 - NAMES_HEIGHT))  # which makes room for them
     x = Axis("gravitational-wave frequency (Hz)", "log")
     if np.ptp(frequency) < 1e-9 * frequency[0]:
         x = x._replace(limits=(0.99 * frequency[0], 1.01 * frequency[0]))

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from splinter._inference.flags import KNOWN_LINE
+from splinter._inference.flags import KNOWN_LINE, OFF_TIMING
 from splinter._report import chance
 from splinter._report.details import three_figures
 from splinter._report.drawing import Figure
 from splinter._report.section import Answer, Heading, Section
 from splinter._report.svg import as_html
-from splinter._report.targets import TargetResult
+from splinter._report.targets import MAIN_HARMONIC, TargetResult
 from splinter._report.verdict import Standing, Verdict, counted, two_f_text
 from splinter._steps.verdicts.figures import search_columns
 from splinter._steps.verdicts.table import (
@@ -20,6 +20,7 @@ from splinter._steps.verdicts.table import (
     NO_DATA,
     NOISE,
     OUTLIER,
+    is_off_timing,
     iterate_search,
     read_curves,
 )
@@ -63,8 +64,11 @@ class SearchSection(Section):
             shown = (name for name in ("two_f", "threshold", "h0_95") if math.isfinite(row[name]))
             numbers |= {f"search_{name}": row[name] for name in shown}
         for row in self.rows:
+            target = targets[row["target"]]
             if row["verdict"] != NOISE:
-                targets[row["target"]].flags.setdefault(f"search: {row['verdict']}", [])
+                target.flags.setdefault(f"search: {row['verdict']}", [])
+            if (trial := target.trials.get(MAIN_HARMONIC)) and is_off_timing(row, trial.two_f):
+                target.flags.setdefault(OFF_TIMING, [])
 
     def _log_chance(self, row: Row) -> float:
         """That noise gives as high a peak around any of the targets."""

@@ -67,6 +67,11 @@ def iterate_search(output: Path) -> Iterator[Row]:
     return iterate_table(output / SEARCH.name, _KINDS, "a table of searches")
 
 
+def is_off_timing(row: Row, own_two_f: float) -> bool:
+    """Whether the search has found a wave that the target's own template mostly misses."""
+    return bool(row["verdict"] in (OUTLIER, DUPLICATE) and own_two_f < row["two_f"] / 2)
+
+
 class _StoredCurves(msgspec.Struct):
     splinter_search: int  # the format's version
     rows: list[Curves]
