@@ -33,7 +33,7 @@ test-public-data: .venv/.test
 test-clusters: .venv/.test
 	$(BIN)/pytest -n 6 --maxschedchunk 1 tests/clusters
 
-# Needs gsl-config (to build CWInPy's lintegrate), chromium and chromedriver.
+# Needs gsl-config (to build CWInPy's lintegrate), chromium, chromedriver and pdflatex.
 test-downstream: .venv-downstream/.ready
 	.venv-downstream/bin/pytest -n 2 tests/downstream
 

@@ -66,7 +66,7 @@ def disturbed_samples() -> None:
 
 def beside_the_original() -> None:
     """The original does not model the disturbances, so its streams differ from ours."""
-    benchmark_b("B, with lines and glitches", data.disturbed_sfts(30, NARROW), must_agree=False)
+    benchmark_b("B, with lines and transients", data.disturbed_sfts(30, NARROW), must_agree=False)
 
 
 def noise() -> None:

@@ -21,6 +21,10 @@ from tests.support.searches import Scene, Signal, candidate, two_f_by_lalsuite, 
 DETECTORS = ("H1", "L1")
 RA, DEC = 1.4597, 0.3842
 PYFSTAT = "pyfstat==2.4.0"
+IN_PROCESS = """
+import json, sys, splinter
+splinter.interpolate(*sys.argv[1:4], formats=[], search=json.loads(sys.argv[4]))
+"""
 # It runs PyFstat's own example as far as its last sampling, without the plots. The first run only
 # makes the data, which later ones reuse.
 EXAMPLE = """
@@ -65,6 +69,18 @@ def narrowband_search() -> None:
     target = candidate(RA, DEC, middle, frequency, f1dot)
     files = [folder / f"{name}.sft" for name in DETECTORS]
     cost, row = _ours(files, target, frequency=half_band, f1dot=half_f1dot)
+    wide_cost, wide = _ours(files, target, frequency=half_band, f1dot=10 * half_f1dot)
+    region = json.dumps({"frequency": half_band, "f1dot": half_f1dot})
+    command = [
+        sys.executable,
+        "-c",
+        IN_PROCESS,
+        folder,
+        WORK / "candidate.csv",
+        WORK / "ours",
+        region,
+    ]
+    alone = measure(command, repeats=3, fresh=WORK / "ours")
 
     low, low_f1dot = frequency - half_band, f1dot - half_f1dot
     # Half a step of each gives 0.1 of the mismatch (pi T df)^2 / 3 + (pi T^2 df1dot)^2 / 180.
@@ -96,13 +112,15 @@ def narrowband_search() -> None:
 
     rows = [
         ["`splinter run`", row["templates"], row["two_f"], cost],
+        ["`splinter.interpolate`", row["templates"], row["two_f"], alone],
+        ["`splinter run`, ten times the spin-downs", wide["templates"], wide["two_f"], wide_cost],
         ["`lalpulsar_ComputeFstatistic_v2`", templates, loudest, resampling],
         ["`lalpulsar_Weave`", *woven, weave],
     ]
     table(
         f"0.12 Hz by 7e-13 Hz/s, in {days} days of two detectors",
-        ["Program", "Templates", "Loudest 2F", "Cost", "Times the first"],
-        [[a, f"{b:.2e}", f"{c:.1f}", d, f"{d.seconds / cost.seconds:.1f}"] for a, b, c, d in rows],
+        ["Program", "Templates", "Loudest 2F", "Cost", "ns a template"],
+        [[a, f"{b:.2e}", f"{c:.1f}", d, f"{1e9 * d.seconds / b:.0f}"] for a, b, c, d in rows],
     )
 
 

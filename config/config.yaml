@@ -26,7 +26,7 @@ harmonics: [2]               # Multiples of the spin frequency. They need not be
 bandwidth: 0.3               # Hz around the signal, for the fit and the noise estimate. It must
                              # span 16 bins, so 0.3 serves SFTs of 53 s or more
 noise: auto                  # auto, or white for the paper's estimator alone. auto models lines,
-                             # colour and glitches wherever the band is not white
+                             # colour and transients wherever the band is not white
 shape: auto                  # The signal's shape: auto, exact, or the paper's sinc, fresnel or
                              # mixed
 
@@ -43,7 +43,7 @@ make_sfts:                   # How SFTs are made from strain
   band: null                 # [lowest, highest] Hz to store for later targets, besides what these
                              # need
   high_pass: 10              # The high-pass filter's corner, in Hz
-  gating: true               # Gate loud glitches
+  gating: true               # Gate loud transients
 
 downloads:                   # How strain on a server is fetched
   parallel: 8                # The most downloads at once, in the whole run

@@ -61,7 +61,7 @@ def somewhere_in(
 
 def false_alarms() -> str:
     rows = []
-    for title in ("Gaussian noise", "With 60 lines, and glitches in 5% of the SFTs"):
+    for title in ("Gaussian noise", "With 60 lines, and transients in 5% of the SFTs"):
         scene, rng = scene_of(20, (99.8, 106.2), seed=1), np.random.default_rng(2)
         if "lines" in title:
             scene.add_glitches(rng, 0.05)

@@ -16,7 +16,7 @@ from splinter._steps.verdicts.table import OUTLIER, SEARCH, iterate_search
 from splinter._store.summary_table import iterate_summary
 
 MARK = "# The SplInter demo: simulated data"
-CONFIG = f"""{MARK}, with a line, glitches and signals from three pulsars.
+CONFIG = f"""{MARK}, with a line, transients and signals from three pulsars.
 detectors:
   H1: {{sfts: [data/H1], segments: H1-science.txt}}
   L1: {{sfts: [data/L1], segments: L1-science.txt}}

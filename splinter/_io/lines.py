@@ -43,7 +43,9 @@ def _read_list(path: Path) -> Bands:
 def _fields(line: str) -> list[str]:
     """A row may end in a comment with any characters, so its first number tells the separator."""
     match = _FIRST_NUMBER.match(line)
-    separator = (match[1] or match[2]) if match else text.separator_of(line)
+    separator = (match[1] or match[2]) if match else None
+    if not match and not text.is_number(line.split()[0] if line else ""):  # no number comes first
+        separator = text.separator_of(line)
     return text.split_fields(line, None if "\t\t" in line and separator == "\t" else separator)
 
 

@@ -162,15 +162,16 @@ def read_bins(block: Block, ranges: np.ndarray, out: np.ndarray, verify: bool) -
     """
     with open(block.path, "rb", buffering=0) as file:
         handle = file.fileno()
-        status, verified = os.fstat(handle), set() if _verified is None else _verified
-        state = hash((block, status.st_ino, status.st_mtime_ns, status.st_ctime_ns))
-        if state not in verified and (verify or _ends_in_zeros(block, handle)):
-            for first, chunk in _verified_chunks(block, handle):
-                for low, high, place in _clip(ranges, first, first + len(chunk)):
-                    out[place : place + high - low] = chunk[low - first : high - first]
-            if len(verified) < _MOST_REMEMBERED:
-                verified.add(state)
-            return
+        if verify or _ends_in_zeros(block, handle):
+            status, verified = os.fstat(handle), set() if _verified is None else _verified
+            state = hash((block, status.st_ino, status.st_mtime_ns, status.st_ctime_ns))
+            if state not in verified:
+                for first, chunk in _verified_chunks(block, handle):
+                    for low, high, place in _clip(ranges, first, first + len(chunk)):
+                        out[place : place + high - low] = chunk[low - first : high - first]
+                if len(verified) < _MOST_REMEMBERED:
+                    verified.add(state)
+                return
         _unchanged_header(block, os.pread(handle, HEADER_BYTES, block.offset))
         for low, high, place in _clip(ranges, block.first_bin, block.end_bin):
             out[place : place + high - low] = _read_chunk(block, handle, low, high - low)[1]
@@ -193,14 +194,20 @@ def verify_block(block: Block) -> None:
 
 def _clip(ranges: np.ndarray, low: int, high: int) -> list[tuple[int, int, int]]:
     """The parts of sorted, disjoint ranges that lie between two bins."""
-    inside = ranges[ranges[:, 1].searchsorted(low, "right") : ranges[:, 0].searchsorted(high)]
-    return [(max(a, low), min(b, high), at + max(low - a, 0)) for a, b, at in inside.tolist()]
+    if len(ranges) > 4:
+        ranges = ranges[ranges[:, 1].searchsorted(low, "right") : ranges[:, 0].searchsorted(high)]
+    inside = (row for row in ranges.tolist() if row[0] < high and low < row[1])
+    return [(max(a, low), min(b, high), at + max(low - a, 0)) for a, b, at in inside]
 
 
 def _unchanged_header(block: Block, raw: bytes) -> None:
-    now = _parse_header(block.path, block.offset, raw)
-    if now._replace(taper=block.taper) != block:
-        raise block.error("the file has changed since the run was planned. Run again")
+    if len(raw) == HEADER_BYTES:  # the usual case, without the time that parsing takes
+        _, seconds, nano, *stated = _HEADER[block.order].unpack(raw)[:7]
+        planned = [block.length, block.first_bin, block.bins, block.checksum]
+        if seconds * NANO + nano == block.start_ns and stated == planned:
+            return
+    _parse_header(block.path, block.offset, raw)  # which names the fault, if there is one
+    raise block.error("the file has changed since the run was planned. Run again")
 
 
 def _read_chunk(block: Block, handle: int, first: int, bins: int) -> tuple[np.ndarray, np.ndarray]:

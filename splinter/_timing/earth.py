@@ -5,6 +5,7 @@ up to a microsecond, and needs no download.
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import erfa
 import numpy as np
@@ -33,9 +34,13 @@ def earth_state(detector: str, ephemeris: str, gps: np.ndarray) -> np.ndarray:
     state["site"] = earth + site
     state["from_sun"] = earth - sun
     state["sun_distance"] = np.sqrt(((earth - sun) ** 2).sum(-1))
-    geocentre = _interpolated(lambda *tt: erfa.dtdb(*tt, 0.0, 0.0, 0.0, 0.0), gps, 4 * 3600.0)
+    geocentre = _interpolated(_einstein_at_geocentre, gps, 4 * 3600.0)
     state["einstein"] = geocentre + (site * velocity).sum(-1)
     return state
+
+
+def _einstein_at_geocentre(*tt: float | np.ndarray) -> np.ndarray:
+    return erfa.dtdb(*tt, 0.0, 0.0, 0.0, 0.0)
 
 
 def _site_from_geocentre(detector: str, gps: np.ndarray) -> np.ndarray:
@@ -51,11 +56,18 @@ def _interpolated(slow: Callable[..., np.ndarray], gps: np.ndarray, step: float)
     The grid is fixed, so the value at one time does not depend on which others are asked for.
     """
     cell = np.floor(gps / step)
-    grid = np.array(sorted({*cell.ravel().tolist(), *(cell + 1).ravel().tolist()}))
-    values = slow(GPS_EPOCH_JD, (grid * step + TT_MINUS_GPS) / DAY)
+    cells = set(cell.ravel().tolist())
+    grid = np.array(sorted(cells | {one + 1 for one in cells}))
+    values = _tabulated(slow, ((grid * step + TT_MINUS_GPS) / DAY).tobytes())
     index = grid.searchsorted(cell)
     fraction = (gps / step - cell).reshape(gps.shape + (1,) * (values.ndim - 1))
     return values[index] + fraction * (values[index + 1] - values[index])
+
+
+@lru_cache(maxsize=512)
+def _tabulated(slow: Callable[..., np.ndarray], days: bytes) -> np.ndarray:
+    """A search asks for the same times again and again."""
+    return slow(GPS_EPOCH_JD, np.frombuffer(days))
 
 
 def _utc_days(gps: np.ndarray) -> np.ndarray:

@@ -137,3 +137,10 @@ def test_the_nested_sampler_repeats_a_row_of_the_limits(demo):
     (ours,) = (r for r in splinter.Results(demo / "results").limits if r["target"] == "J2200+1000")
     assert float(theirs["h0_95"]) / ours["h0_95"] == pytest.approx(1, abs=0.15)
     assert float(theirs["log10_odds"]) == pytest.approx(ours["log10_odds"], abs=0.3)
+
+
+def test_the_pages_on_papers_and_python_run_on_the_demo(demo):
+    printed = manual.run(manual.blocks("paper.md") + manual.blocks("python.md"), demo.parent)
+    assert "9 targets in H1, L1" in printed[1] and "off_timing" in printed[1]
+    for name in ("limits.tex", "search.ecsv", "limits.pdf", "search.pdf", "limits.png"):
+        assert (demo.parent / name).stat().st_size > 1000

@@ -174,3 +174,24 @@ def test_100000_targets_stay_under_10_megabytes(browser, tmp_path):
     best = max(results.summary, key=lambda row: row["joint_two_f"])
     assert column(browser, "Target")[0] == best["target"]
     assert "only in summary.csv" in browser.find_element(By.TAG_NAME, "body").text
+
+
+def test_on_a_phone_the_limit_is_on_the_screen_and_a_dot_gives_its_name(browser, tmp_path):
+    project = Project(tmp_path, limits=True, search=True)
+    write_par(tmp_path / "pulsars/J0534+2200.par", F0=50.1, F1=-1e-10, DIST=0.01, PEPOCH=58574)
+    visit(browser, project.run(report=True).output)
+    assert {"Distance (kpc)", "Ellipticity limit"} <= set(texts(browser, "#targets th"))
+    assert texts(browser, "text.name")[0].startswith("J0534+2200")
+    assert texts(browser, ".answer h2")[0] == "The search around 4 targets finds no outlier."
+    phone = {"width": 360, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    heading = browser.find_element(By.XPATH, "//th[. = 'h0 limit']").rect
+    assert heading["x"] + heading["width"] < 360
+    pointed_at = """
+    const dot = [...document.querySelectorAll("circle")].find(one => one.textContent === "B");
+    dot.scrollIntoView({block: "center"});
+    const box = dot.getBoundingClientRect();
+    return document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2).textContent;
+    """
+    assert browser.execute_script(pointed_at) == "B"
+    browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})

@@ -155,6 +155,7 @@ def two_f_by_lalsuite(sfts, timing, root_psd, **orbit):
             f1dot=2 * timing.spin[1],
             assumeSqrtSX=root_psd,
             Dterms=20,
+            RngMedWindow=11,  # it reads so many more bins, though it does not use them
             FstatMethod="DemodOptC",
             outputFstat=f"{folder}/found.txt",
             **judge.ephemeris_flags() | orbit,

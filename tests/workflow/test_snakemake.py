@@ -54,7 +54,7 @@ def test_run_draws_and_forces_work_that_no_job_did(tmp_path):
 
 
 def documented_module():
-    _, code = manual.blocks("snakemake.md", languages=["snakemake"])[0]
+    _, code = manual.blocks("clusters.md", languages=["snakemake"])[0]
     return code
 
 

@@ -145,7 +145,7 @@ properties:
   noise:
     description: >-
       `auto`, or `white` for the paper's estimator alone. `auto` models
-      [lines, colour and glitches](method.md#noise-that-is-not-white) wherever the band is not white
+      [lines, colour and transients](method.md#noise-that-is-not-white) wherever the band is not white
     enum: [auto, white]
     default: auto
     x-argument: noise
@@ -220,7 +220,7 @@ properties:
         maximum: 1000
         default: 10
       gating:
-        description: Gate loud glitches
+        description: Gate loud transients
         type: boolean
         default: true
   downloads:

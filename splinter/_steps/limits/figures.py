@@ -58,7 +58,7 @@ def ellipticity_figure(targets: list[TargetResult], verdict: Verdict) -> Figure:
 def _against_frequency(
     targets: list[TargetResult], verdict: Verdict, number: str, label: str
 ) -> Figure:
-    """Each limit is joined to its spin-down limit, and named if it lies below. `?` marks a doubt."""
+    """Each limit is joined to its spin-down limit, and named if below it. `?` marks a doubt."""
     frequency = np.array([MAIN_HARMONIC * target.place.spin for target in targets])
     limit, ratio, expected = (
         np.array([target.numbers.get(name, np.nan) for target in targets])
