@@ -102,6 +102,7 @@ def _typeset(label: str) -> str:
         factor = "" if match[1] == "1" else rf"{match[1]}{{\times}}"
         return f"${factor}10^{{{match[2]}}}$"
 
+    label = label.replace("$", r"\$")
     label = re.sub(r"\b(h0|2F|f1dot)\b", lambda match: _SYMBOLS[match[1]], label)
     return re.sub(r"^-(?=\d)", "\u2212", _POWER.sub(power, label))
 

@@ -129,7 +129,7 @@ def test_a_shift_is_the_glitching_target_at_another_position(tmp_path):
     rows = splinter.interpolate(tmp_path / "sfts", tmp_path / "shifts", tmp_path / "out").summary
     (task,) = make_plan(load_config(project.config)).of_step("limits")
     for split, column in (({"G"}, "joint_equivalent_two_f"), ((), "joint_two_f")):
-        ((_, found),) = shifted_two_f(project.output, task.spec.shifts, {"G"}, split)
+        ((_, found),) = shifted_two_f(project.output, task.spec.assumed.shifts, {"G"}, split)
         assert found == pytest.approx([row[column] for row in rows[::2]], 1e-4)
 
 

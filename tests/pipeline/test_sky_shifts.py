@@ -44,8 +44,8 @@ def random_targets(path, count, band):
 
 def two_f_of_shifts(project):
     (task,) = make_plan(load_config(project.config)).of_step("limits")
-    names = {name for group in task.spec.shifts for name in group.rows}
-    return dict(shifted_two_f(project.output, task.spec.shifts, names))
+    names = {name for group in task.spec.assumed.shifts for name in group.rows}
+    return dict(shifted_two_f(project.output, task.spec.assumed.shifts, names))
 
 
 def pending_shifts(project):
@@ -166,7 +166,9 @@ def test_a_signal_does_not_lose_to_a_shift_that_matches_it(tmp_path):
     assert 10 < row["sky_shifts"] < 99 and row["flags"] == "few_shifts"
     assert "few_shifts" in (project.output / "report.html").read_text()
     (task,) = make_plan(load_config(project.config)).of_step("limits")
-    ((_, kept),) = backgrounds(project.output, task.spec.archives, task.spec.shifts, {"A"}, ())
+    ((_, kept),) = backgrounds(
+        project.output, task.spec.assumed.archives, task.spec.assumed.shifts, {"A"}, ()
+    )
     assert len(kept.two_f) == row["sky_shifts"] and kept.two_f.max() < 0.4 * row["two_f"]
 
 

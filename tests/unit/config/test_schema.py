@@ -102,6 +102,7 @@ def test_the_report_shows_the_settings_as_the_run_uses_them():
         "skip_bad_inputs: false",
         "limits: {h0_range: [0, 1e-21], orientations: {A: {iota: 1, psi: 0.5, iota_error: 0, "
         "psi_error: 0, either_sense: false}}, properties: null, glitch_phase: free, sky_shifts: 0}",
+        "search: false",
     ]
 
 
