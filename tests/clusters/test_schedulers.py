@@ -107,17 +107,19 @@ def cluster(request):
 
 
 @pytest.mark.parametrize("profile", PROFILES)
-def test_from_strain_to_limits(profile, request, tmp_path):
+def test_from_strain_to_limits_and_a_search(profile, request, tmp_path):
     cluster = Cluster(profile, request.getfixturevalue(PROFILES[profile]), kind=StrainProject)
-    cluster.project.configure(limits={"sky_shifts": 50})
+    cluster.project.configure(limits={"sky_shifts": 50}, search=True)
     cluster.project.output.mkdir()  # a job must import nothing from the folder that it starts in
     (cluster.project.output / "snakemake.py").write_text("raise SystemExit('the wrong module')")
     cluster.run(*ONCE)
-    assert len(cluster.new_jobs()) == 3 + cluster.gathers
+    assert len(cluster.new_jobs()) == 4 + cluster.gathers
     assert len(list(cluster.project.output.glob("sfts/H1/*.sft"))) == 4
     cluster.assert_local_streams(tmp_path / "fresh")
-    limits = (cluster.project.output / "limits.csv").read_text()
-    assert limits == (tmp_path / "fresh/limits.csv").read_text()
+    for table in ("limits.csv", "search.csv"):
+        assert (cluster.project.output / table).read_text() == (
+            tmp_path / "fresh" / table
+        ).read_text()
 
 
 def test_sixty_segments_with_a_corrupt_sft_then_mended_with_a_removed_job(cluster, tmp_path):

@@ -8,16 +8,20 @@ import pytest
 
 import splinter
 from splinter._io import sft
+from splinter._paper.tables import write_table
+from splinter._steps.search.spec import read_outcome
 from splinter._steps.sky_shifts.results import shifted_two_f
 from splinter._steps.sky_shifts.spec import ShiftGroup
 from splinter._store import history
 from splinter._store.lookup import find_signal
 from splinter._strain import made_sfts
+from splinter._targets.peaks import read_peaks
 from splinter._targets.solution import read_par
 from tests.support.project import REPOSITORY
 
 FORMAT_1 = REPOSITORY / "tests/data/format-1"
 RELEASE_1_1 = REPOSITORY / "tests/data/release-1.1.0"
+RELEASE_1_2 = REPOSITORY / "tests/data/release-1.2.0"
 
 
 def test_format_1():
@@ -62,6 +66,39 @@ def test_the_work_files_of_1_1_0():
     group = ShiftGroup(1, {"A": 0}, [[*RELEASE_1_1.glob("work/sky_shifts/*")]])
     ((_, two_f),) = shifted_two_f(RELEASE_1_1, [group], {"A"})
     assert (len(two_f), sum(two_f > 5.040134)) == (9, 3)
+
+
+def test_the_files_of_1_2_0():
+    results = splinter.Results(RELEASE_1_2)
+    (search,), (_, glitching) = results.search, results.limits
+    assert (search["verdict"], search["two_f"], search["threshold"]) == (
+        "outlier",
+        409.6357,
+        25.31815,
+    )
+    assert (glitching["h0_95"], glitching["orientation"]) == (6.680005e-24, "restricted")
+    assert results.summary[1]["summed_two_f"] == 11.51618
+    assert set(find_signal(RELEASE_1_2, "G", "H1", 2).stretch) == {-1, 0, 1}
+    assert len(results.posterior("G")[0]) > 100  # which needs its stored prior and its stretches
+    assert len(results.plot("search").axes) == 2 and results.plot("sky_shifts", "G").axes
+    (peak,) = read_peaks(RELEASE_1_2 / "peaks.json", [])
+    assert (peak.name, peak.star.distance) == ("A-peak", 1.25)
+    assert 2 * peak.timing.spin[0] == pytest.approx(search["frequency"], rel=1e-9)
+    (result,) = RELEASE_1_2.glob("work/search/*.out")
+    assert read_outcome(result).found.peak.two_f == pytest.approx(409.6357)
+    (receipt,) = made_sfts.receipts(RELEASE_1_2)
+    assert len(made_sfts.read_receipt(receipt, RELEASE_1_2).files) == 1
+    assert len(made_sfts.load_index(RELEASE_1_2).local_files) == 1
+
+
+def test_earlier_releases_give_tables_and_figures(tmp_path):
+    for folder, name in ((FORMAT_1, "summary"), (RELEASE_1_1, "summary"), (RELEASE_1_1, "limits")):
+        results = splinter.Results(folder)
+        assert len(results.table(name)) == 1 and results.plot("growth").axes
+        assert "1 target in H1" in repr(results)
+        write_table(folder, name, tmp_path / "t.tex")
+    assert "$3.40{\\times}10^{-23}$" in (tmp_path / "t.tex").read_text()
+    assert results.plot("limits").axes and len(results.posterior("A")[0]) > 100
 
 
 def test_a_later_format_is_refused(tmp_path):
