@@ -9,17 +9,17 @@ from string import Template
 
 from validation.common import DOCS, WORK
 
-SECTIONS = (
+# The longest comes first, so that the others run beside it.
+SECTIONS: tuple[str, ...] = (
+    "search",
     "noiseless",
     "inference",
     "binaries",
     "noise",
     "real_noise",
     "strain",
-    "limits",
-    "glitches",
-    "search",
 )
+SECTIONS += ("limits", "glitches")
 PAGE = DOCS / "validation.md"
 # Each result stands between two comments, by which the next run finds it.
 RESULT = re.compile(r"<!-- (\w+) -->\n(.*?)\n<!-- end -->", re.DOTALL)

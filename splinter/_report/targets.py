@@ -77,7 +77,8 @@ def read_targets(
 
 
 def _add_stream(target: TargetResult, row: Row, may_jump: bool) -> None:
-    detector, harmonic, flags = row["detector"], row["harmonic"], row["flags"].split()
+    detector, harmonic = row["detector"], row["harmonic"]
+    flags = row.get("flags", "").split()  # format 1 has none
     target.samples += row["samples"]
     target.vetoed += row["vetoed"]
     for word in (row["status"], *flags):

@@ -61,13 +61,16 @@ def test_an_installed_wheel_runs_the_demo_from_any_folder(tmp_path):
     said = cli("demo", "demo", cwd=tmp_path, env=path)
     assert "warning" not in said and "report.html in a browser" in said
     results = splinter.Results(tmp_path / "demo/results")
-    assert all(row["vetoed"] == 3 for row in results.summary) and len(results.limits) == 8
+    assert all(row["vetoed"] == 3 for row in results.summary) and len(results.limits) == 9
     for row in results.limits:
         has_signal = row["target"] in ("J0900+4000", "J1700-2000")
         assert (row["two_f"] > 100) == (row["sky_shift_p"] < 0.005) == has_signal
         assert re.search(rf"{re.escape(row['target'])} .* {row['h0_95']:.2e} ", said)
     ratios = [row["spin_down_ratio"] for row in results.limits]
     assert sum(ratio < 1 for ratio in ratios) >= 3 and sum(ratio > 1 for ratio in ratios) >= 3
+    outliers = [row["target"] for row in results.search if row["verdict"] == "outlier"]
+    assert outliers == ["J0200+6000", "J0900+4000", "J1700-2000"]
+    assert said.count("Only the search finds") == said.count("finds J0200+6000") == 1
     assert "not empty" in cli("demo", tmp_path, status=1)
 
 
