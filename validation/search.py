@@ -1,6 +1,7 @@
 """Searches of simulated SFTs with the gaps of O3a: false alarms, limits, errors and follow-up."""
 
 import math
+import os
 import shutil
 import warnings
 from collections import Counter
@@ -12,7 +13,6 @@ from splinter._search.region import Region
 from splinter._store.summary_table import Row
 from splinter._timing.target import DAY, Timing
 from tests.support import searches
-from tests.support.public_data import FOLDER
 from tests.support.searches import LENGTH, Scene, Signal, any_orientation, anywhere, candidate
 from validation.common import WORK, table
 
@@ -24,11 +24,19 @@ FOLLOW_UP_COUNT = 200
 FIRST_SECOND = 1_242_000_000
 
 
+def science_segments(detector: str) -> np.ndarray:
+    """Those of O3a or, without the published files, seeded ones like them."""
+    if folder := os.environ.get("SPLINTER_PUBLIC_DATA"):
+        return np.loadtxt(f"{folder}/segments/o3a_{detector}_times.dat")[:, :2].astype(int)
+    steps = np.random.default_rng([*detector.encode()]).exponential([8500, 20_000], (200, 2))
+    return FIRST_SECOND + np.cumsum(steps).astype(int).reshape(-1, 2)
+
+
 def scene_of(days: float, band: tuple[float, float], seed: int) -> Scene:
     """The noise differs between the detectors, and wanders by a factor of about two."""
     starts, root_psd = {}, {}
     for name, level in (("H1", 1e-23), ("L1", 0.7e-23)):
-        segments = np.loadtxt(FOLDER / f"segments/o3a_{name}_times.dat")[:, :2].astype(int)
+        segments = science_segments(name)
         every = np.concatenate([np.arange(a, b - LENGTH + 1, LENGTH) for a, b in segments])
         own = starts[name] = every[(every >= FIRST_SECOND) & (every < FIRST_SECOND + days * DAY)]
         scatter = np.random.default_rng(len(own)).normal(0, 0.15, len(own))

@@ -107,6 +107,10 @@ def _read(path: Path, config: Config, findings: Findings) -> list[Target]:
     notify = _Remarks(path.name, findings)
     is_par = path.suffix.lower() == ".par"
     if not is_par and is_peaks_file(path):
+        if path.resolve() == (config.output / layout.PEAKS).resolve():
+            raise SplinterError(
+                f"{path}: this run would replace it. Copy it elsewhere, or choose another output"
+            )
         if not (peaks := read_peaks(path, list(config.ephemerides))):
             notify("its search found no outlier")
         return peaks

@@ -9,10 +9,9 @@ from splinter._search.grid import Grid
 from splinter._search.nearby import Nearby, closest
 from splinter._search.phases import metric_root, triangle
 from splinter._search.scan import scan, scan_phase
+from splinter._search.size import candidate_count
 from splinter._search.spectrum import Spectrum
 
-_LEAST_CANDIDATES, _MOST_CANDIDATES = 64, 1000
-_VALUES_A_CANDIDATE = 1e7  # one candidate climbs for so many values of 2F in the first scan
 _LEAST_KEPT = 16
 _REACH = 0.7  # a rung covers the mismatch _REACH^2 of the rung below, around each candidate
 _SPACING = 0.45  # between a rung's templates, as the root of a mismatch
@@ -22,8 +21,7 @@ _MOST_TEMPLATES = 20_000  # around one candidate
 def climb_ladder(spectrum: Spectrum, grid: Grid) -> list[np.ndarray]:
     """The offsets of the candidates that reach the coherent rung, with the loudest first."""
     segments = grid.segments
-    wanted = grid.templates * segments / _VALUES_A_CANDIDATE
-    count = int(np.clip(wanted, _LEAST_CANDIDATES, _MOST_CANDIDATES))
+    count = candidate_count(grid)
     # Each cell gives one candidate at most, so that no one disturbance takes every place.
     maxima = scan(spectrum, grid, least_cells=8 * count)
     loudest = np.argsort(-maxima.two_f, axis=None)[: min(count, np.count_nonzero(maxima.two_f))]

@@ -24,6 +24,9 @@ _MOST_OFF_SOURCE = 0.02  # Hz: how far from the centre a narrow region's noise i
 _WIDEST_SLICE = 0.25  # Hz. Pass 3 judges each SFT at a slice's centre
 _SLICE_POINTS = 1 << 22
 _SLICE_SECONDS = 600.0
+_LEAST_CANDIDATES, _MOST_CANDIDATES = 64, 1000
+_VALUES_A_CANDIDATE = 1e7  # one candidate climbs for so many values of 2F in the first scan
+_CLIMB_SECONDS = 1e-5  # for each candidate on the ladder, and each block of each detector
 _POINT_SECONDS = 4e-9  # for each point of a padded transform, in both polarisations
 _SAMPLE_SECONDS = 2e-7
 _SFT_SECONDS = 1e-4
@@ -83,6 +86,12 @@ def piece_sizes(region: Region, grid: Grid) -> tuple[int, int, int, int]:
     return length, margin, cell, length - 2 * margin
 
 
+def candidate_count(grid: Grid) -> int:
+    """How many templates of a semicoherent scan start up the ladder."""
+    wanted = grid.templates * grid.segments / _VALUES_A_CANDIDATE
+    return int(np.clip(wanted, _LEAST_CANDIDATES, _MOST_CANDIDATES))
+
+
 def _smooth_number(least: int) -> int:
     """The next number of the form 2^n times 1, 3 or 5, whose transforms are quick."""
     return min(odd << max(math.ceil(math.log2(least / odd)), 0) for odd in (1, 3, 5))
@@ -122,7 +131,8 @@ def size_of(region: Region, data: SftCounts, mismatch: float, most_templates: fl
             f"SFTs than {data.shortest:g} s"
         )
     preparing = sampling.points * len(data.detectors) * _SAMPLE_SECONDS + data.sfts * _SFT_SECONDS
-    return Size(grid.templates, segments, slices, scanning / slices + preparing, memory)
+    climbing = candidate_count(grid) * weights.size * _CLIMB_SECONDS if segments > 1 else 0
+    return Size(grid.templates, segments, slices, preparing + scanning / slices + climbing, memory)
 
 
 def _slice_count(region: Region, seconds: float) -> int:

@@ -51,6 +51,7 @@ ARCHIVE = "archive/{detector}_{batch}.hdf5"
 SUMMARY = "summary.csv"
 NOTES = "notes.txt"
 MOST_NOTED = 1000  # subjects named in one note
+PEAKS = "peaks.json"
 REPORT = "report.html"
 INCOMPLETE = "INCOMPLETE.txt"
 NO_RESULTS = f"holds no results: it has no {SUMMARY}. Name the `output` of a finished run"

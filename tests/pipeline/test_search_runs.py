@@ -195,3 +195,12 @@ def test_a_damaged_file_of_peaks_is_named(tmp_path, scene, damage):
     (tmp_path / "p.json").write_text(damage((tmp_path / "results/peaks.json").read_text()))
     with pytest.raises(SplinterError, match="p.json: "):
         splinter.interpolate(tmp_path / "sfts", tmp_path / "p.json", tmp_path / "again")
+
+
+def test_a_runs_own_peaks_cannot_be_its_targets(tmp_path):
+    project = Project(tmp_path, search=True)
+    project.run()
+    project.configure(search=False, targets=["pulsars", "results/peaks.json"])
+    with pytest.raises(SplinterError, match="peaks.json: this run would replace it"):
+        project.run()
+    assert (project.output / "peaks.json").exists()

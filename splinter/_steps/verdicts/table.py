@@ -11,13 +11,14 @@ import msgspec
 from splinter._errors import SplinterError
 from splinter._io import atomic
 from splinter._search.found import PeakMap
+from splinter._store import layout
 from splinter._store.ownership import Published
 from splinter._store.summary_table import Row, cell, iterate_table
 from splinter._targets import peaks
 
 SEARCH = Published("search.csv", r"target,start,end,templates,[^\n]*,format_version\r?\n")
 CURVES = Published("search.json", r'\{"splinter_search":')
-PEAKS = Published("peaks.json", peaks.OPENING)
+PEAKS = Published(layout.PEAKS, peaks.OPENING)
 FORMAT_VERSION = 1
 NOISE, OUTLIER, DUPLICATE, NO_DATA = "noise", "outlier", "duplicate", "no_data"
 _WORDS = {"target", "verdict", "same_as", "peak", "flags"}
