@@ -5,12 +5,13 @@ Each holds the whole timing model at the peak, which a candidate table could not
 
 import json
 from pathlib import Path
+from typing import Annotated
 
 import msgspec
 
 from splinter._errors import SplinterError
 from splinter._io import text
-from splinter._timing.target import EPHEMERIDES, Star, Target, Timing
+from splinter._timing.target import EPHEMERIDES, MOST_TERMS, Star, Target, Timing
 
 FORMAT_VERSION = 1
 _KEY = "splinter_peaks"
@@ -26,7 +27,9 @@ def peaks_text(targets: list[Target]) -> str:
 
 
 def is_peaks_file(path: Path) -> bool:
-    return path.is_file() and _KEY.encode() in text.read_head(path, 200).replace(b"\0", b"")
+    """A formatter may have moved the key to the end."""
+    head = text.read_head(path, 200).replace(b"\0", b"") if path.is_file() else b""
+    return _KEY.encode() in head or b'"peaks":' in head
 
 
 def read_peaks(path: Path, added: list[str]) -> list[Target]:
@@ -37,7 +40,7 @@ def read_peaks(path: Path, added: list[str]) -> list[Target]:
             raise SplinterError(f"{path}: its format is {stored[_KEY]!r}. Upgrade SplInter")
         targets = [
             Target(
-                msgspec.convert(peak["name"], str),
+                msgspec.convert(peak["name"], Annotated[str, msgspec.Meta(min_length=1)]),
                 str(path),
                 _checked(Timing.from_json(peak["timing"])),
                 star=msgspec.convert(Star(**peak["star"]), Star),
@@ -57,8 +60,11 @@ def read_peaks(path: Path, added: list[str]) -> list[Target]:
 def _checked(timing: Timing) -> Timing:
     """With each field of its right type, and finite."""
     timing = msgspec.convert(json.loads(json.dumps(timing, allow_nan=False)), Timing)
-    if not (timing.spin and timing.spin[0] > 0) or bool(timing.orbit) != bool(
-        timing.orbital_frequency
-    ):
-        raise ValueError("a timing model lacks its frequency, or its orbit's")
+    lengths = len(timing.spin), len(timing.orbital_frequency)
+    if not (timing.spin and timing.spin[0] > 0) or max(lengths) > MOST_TERMS:
+        raise ValueError(f"a spin needs a positive frequency, and at most {MOST_TERMS} terms")
+    if bool(timing.orbit) != bool(timing.orbital_frequency) or len(timing.waves) % 2:
+        raise ValueError("an orbit lacks its frequency, or a WAVE term its cosine")
+    if not abs(timing.epoch) < 1e10:
+        raise ValueError(f"the epoch {timing.epoch:g} is not a GPS time")
     return timing

@@ -187,7 +187,13 @@ def test_the_report_leads_with_the_search_and_tells_candidates_apart(tmp_path, s
 
 
 @pytest.mark.parametrize(
-    "damage", [lambda t: t[:-30], lambda t: t.replace('"ra": 1.4', '"ra": NaN'), str.upper]
+    "damage",
+    [
+        lambda t: t[:-30],
+        lambda t: t.replace('"ra": 1.4', '"ra": NaN'),
+        lambda t: t.replace("c0000-peak", ""),
+        str.upper,
+    ],
 )
 def test_a_damaged_file_of_peaks_is_named(tmp_path, scene, damage):
     add_part_of_a_signal(scene, scene.starts, slice(None))
