@@ -49,7 +49,7 @@ class Commands(click.Group):
 )
 @click.version_option(__version__, prog_name="splinter")
 def splinter() -> None:
-    """Turn strain or SFTs into B_k and sigma_k streams for continuous-wave searches."""
+    """Search strain or SFTs for continuous gravitational waves from pulsars."""
 
 
 @splinter.command()
