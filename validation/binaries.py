@@ -62,7 +62,8 @@ def measure(binary: Binary) -> tuple[float, float, float]:
     )
     mismatches = []
     for shape in ("mixed", "auto"):
-        options = {"shape": shape, "outliers": False, "formats": []}
+        # Some of these stars are slower than any detector can hear.
+        options = {"shape": shape, "outliers": False, "formats": [], "valid_band": [0, 1e4]}
         stream = only_stream(splinter.interpolate(sfts, par, WORK / "binary", **options))
         b = np.zeros(8, complex)
         b[((stream.time - START) // step).astype(int)] = stream.b
