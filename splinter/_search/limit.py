@@ -7,7 +7,6 @@ orientation and the normal matrix. Each offset that is resolved adds one degree 
 import math
 
 import numpy as np
-from scipy.special import chndtr
 
 from splinter._search.found import Efficiency
 
@@ -27,6 +26,8 @@ def efficiency(
     `normals` are pp, cc and pc for a unit h0 at even frequencies, and `root` is the metric's.
     A signal at each frequency must rise above its own of `levels`, which are at least `threshold`.
     """
+    from scipy.special import chndtr  # `upper_limit` runs in a short job, which need not wait
+
     pp, cc, pc = normals[:, :, None]
     # The weights of the two polarisations differ most when psi lies along the matrix's own axes.
     mean, spread = (pp + cc) / 2, np.hypot((pp - cc) / 2, pc) * np.cos(2 * _PSI)

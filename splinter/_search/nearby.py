@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 from scipy import fft
-from scipy.optimize import lsq_linear
 
 from splinter._search.phases import metric_root, triangle, turning, weighed
 from splinter._search.spectrum import Spectrum
@@ -129,6 +128,8 @@ def closest(
         place = offset[searched] / widths
         step = np.linalg.solve(reduced[:, :-1], reduced[:, -1])
         if abs(place + step).max() > 1:
+            from scipy.optimize import lsq_linear  # which takes long to import
+
             bounds = (-1 - place, 1 - place)
             step = lsq_linear(reduced[:, :-1], reduced[:, -1], bounds, method="bvls").x
         offset[searched] = np.clip(place + step, -1, 1) * widths
