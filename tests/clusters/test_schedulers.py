@@ -9,6 +9,7 @@ import pytest
 
 from splinter._config.config import load_config
 from splinter._plan.plan import make_plan
+from splinter._steps.verdicts.table import iterate_search
 from splinter._store.kit import prepare_kit
 from tests.support.kernels import DE421
 from tests.support.pools import POOLS, wait_for
@@ -116,10 +117,14 @@ def test_from_strain_to_limits_and_a_search(profile, request, tmp_path):
     assert len(cluster.new_jobs()) == 4 + cluster.gathers
     assert len(list(cluster.project.output.glob("sfts/H1/*.sft"))) == 4
     cluster.assert_local_streams(tmp_path / "fresh")
-    for table in ("limits.csv", "search.csv"):
-        assert (cluster.project.output / table).read_text() == (
-            tmp_path / "fresh" / table
-        ).read_text()
+    limits = (cluster.project.output / "limits.csv").read_text()
+    assert limits == (tmp_path / "fresh/limits.csv").read_text()
+    # The search calls BLAS, so its last digits are not promised.
+    theirs, ours = (list(iterate_search(f)) for f in (cluster.project.output, tmp_path / "fresh"))
+    assert len(theirs) == len(ours) == 3
+    for there, here in zip(theirs, ours):
+        assert there == pytest.approx(here, rel=1e-5, nan_ok=True)
+        assert abs(there["frequency"] - here["frequency"]) < 1e-3 * here["frequency_error"]
 
 
 def test_sixty_segments_with_a_corrupt_sft_then_mended_with_a_removed_job(cluster, tmp_path):
