@@ -123,7 +123,9 @@ def test_from_strain_to_limits_and_a_search(profile, request, tmp_path):
     theirs, ours = (list(iterate_search(f)) for f in (cluster.project.output, tmp_path / "fresh"))
     assert len(theirs) == len(ours) == 3
     for there, here in zip(theirs, ours):
-        assert there == pytest.approx(here, rel=1e-5, nan_ok=True)
+        for name, value in here.items():
+            same = value if isinstance(value, str) else pytest.approx(value, 1e-5, nan_ok=True)
+            assert there[name] == same, name
         assert abs(there["frequency"] - here["frequency"]) < 1e-3 * here["frequency_error"]
 
 
