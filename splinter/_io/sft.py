@@ -201,13 +201,9 @@ def _clip(ranges: np.ndarray, low: int, high: int) -> list[tuple[int, int, int]]
 
 
 def _unchanged_header(block: Block, raw: bytes) -> None:
-    if len(raw) == HEADER_BYTES:  # the usual case, without the time that parsing takes
-        _, seconds, nano, *stated = _HEADER[block.order].unpack(raw)[:7]
-        planned = [block.length, block.first_bin, block.bins, block.checksum]
-        if seconds * NANO + nano == block.start_ns and stated == planned:
-            return
-    _parse_header(block.path, block.offset, raw)  # which names the fault, if there is one
-    raise block.error("the file has changed since the run was planned. Run again")
+    now = _parse_header(block.path, block.offset, raw)
+    if now._replace(taper=block.taper) != block:
+        raise block.error("the file has changed since the run was planned. Run again")
 
 
 def _read_chunk(block: Block, handle: int, first: int, bins: int) -> tuple[np.ndarray, np.ndarray]:
