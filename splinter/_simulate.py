@@ -9,7 +9,7 @@ import numpy as np
 from splinter._inference.amplitude import polarisations
 from splinter._io import atomic, sft
 from splinter._timing.earth import mean_response
-from splinter._timing.phase import evaluate
+from splinter._timing.phase import evaluate, phase_and_frequency
 from splinter._timing.signals import axes
 from splinter._timing.target import Timing
 
@@ -55,8 +55,8 @@ def add_signal(
     a, b = polarisations(east, north)[0] @ mean_response(detector, gps, np.zeros(points))
     pattern = (a + 1j * b) * np.exp(-2j * source.psi)
     y = (1 + source.cos_iota**2) * pattern.real / 4 - 0.5j * source.cos_iota * pattern.imag
-    probe = evaluate(source.timing, detector, start + length / 2 + np.array([0, 2.0**-14])).phase
-    centre = round(np.diff(probe)[0] % 1 * 2**14 * length)
+    _, (frequency,) = phase_and_frequency(source.timing, detector, np.array([start + length / 2]))
+    centre = round(frequency * length)
     cycles = evaluate(source.timing, detector, gps).phase - centre * (gps - start) / length
     series = source.h0 * y * np.exp(1j * (source.phi0 + 2 * np.pi * cycles))
     offsets = np.arange(len(data)) + first_bin - centre

@@ -9,7 +9,7 @@ import numpy as np
 from splinter._errors import SplinterError
 from splinter._io.archive import open_archive
 from splinter._io.snapshots import merge_ranges
-from splinter._paper.rows import read_rows
+from splinter._paper.rows import require_table
 from splinter._report import details, overview
 from splinter._report.dates import time_axis
 from splinter._report.drawing import Axis, Figure
@@ -40,7 +40,7 @@ class Figures:
         if (output / "limits.csv").exists():
             self.limits.annotate(self.targets)
         if (output / "search.csv").exists():
-            SearchSection(output).annotate(self.targets)
+            self.search.annotate(self.targets)
         self.verdict = Verdict([t for one in self.targets.values() for t in one.trials.values()])
 
     def named(self, name: str, target: str | None) -> Figure:
@@ -101,8 +101,8 @@ class Figures:
         return h0, density
 
     def _search(self, target: str | None) -> Figure:
-        read_rows(self.output, "search")
-        searches = SearchSection(self.output).searches
+        require_table(self.output, "search")
+        searches = self.search.searches
         name = self._target(target).name if target is not None or not searches else None
         name = name or searches[0][0]["target"]
         own = sorted(
@@ -113,7 +113,7 @@ class Figures:
         return Figure(name, [column for one in own for column in search_columns(*one)])
 
     def _having(self, number: str) -> list[TargetResult]:
-        read_rows(self.output, "limits")
+        require_table(self.output, "limits")
         if not (found := [one for one in self.targets.values() if one.numbers.get(number, 0) > 0]):
             raise SplinterError(f"{self.output}: no target has a value of {number}")
         return found
@@ -128,6 +128,10 @@ class Figures:
     def _signals(self, target: TargetResult) -> list[Archived]:
         signals = details.signals_of(self.archives, [target], not self.assumed.free_phase)
         return sorted(signals, key=lambda signal: signal.title)
+
+    @cached_property
+    def search(self) -> SearchSection:
+        return SearchSection(self.output)
 
     @cached_property
     def spans(self) -> dict[str, list[tuple[float, float]]]:

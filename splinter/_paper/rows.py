@@ -12,12 +12,16 @@ from splinter._store.summary_table import Row, iterate_summary
 _READERS = {"limits": iterate_limits, "search": iterate_search, "summary": iterate_summary}
 
 
-def read_rows(output: Path, table: str) -> list[Row]:
+def require_table(output: Path, table: str) -> None:
     if not isinstance(table, str) or table not in _READERS:
         raise SplinterError(f"no table {table!r}. There are: {', '.join(_READERS)}")
     layout.require_results(output)
     if not (output / f"{table}.csv").exists():
         raise SplinterError(f"{output}: holds no {table}.csv. Run with `{table}` on")
+
+
+def read_rows(output: Path, table: str) -> list[Row]:
+    require_table(output, table)
     return list(_READERS[table](output))
 
 

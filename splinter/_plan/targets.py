@@ -17,6 +17,7 @@ from splinter._targets.doubts import Doubt
 from splinter._targets.par_file import Entry, read_entries
 from splinter._targets.peaks import is_peaks_file, read_peaks
 from splinter._targets.solution import read_solution
+from splinter._timing.reach import EARTH_ACCELERATION
 from splinter._timing.target import DAY, MIXED_THRESHOLD, Target
 
 MOST_NAME_BYTES = 200
@@ -179,8 +180,7 @@ def warn_of_forced_shape(
         timing = target.timing
         harmonic = max(timing.harmonics(config.science.harmonics))
         frequency = harmonic * timing.spin[0]
-        # The Earth's turning and its orbit accelerate a detector by up to 1.2e-10 c a second.
-        fdot = harmonic * abs((*timing.spin, 0.0)[1]) + 1.2e-10 * frequency
+        fdot = harmonic * abs((*timing.spin, 0.0)[1]) + EARTH_ACCELERATION * frequency
         causes = []
         if timing.orbit:
             rate, closest = timing.orbital_frequency[0], 1 - timing.orbit.ecc

@@ -161,8 +161,7 @@ def _distinct(spectrum: Spectrum, peaks: list[_Refined]) -> list[_Refined]:
 
 
 def _even_frequencies(spectrum: Spectrum) -> np.ndarray:
-    places = (2 * np.arange(_LIMIT_FREQUENCIES) + 1) / _LIMIT_FREQUENCIES - 1
-    return spectrum.region.half_widths[FREQUENCY] * places
+    return np.array(spectrum.region.slice_centres(_LIMIT_FREQUENCIES))
 
 
 def _coverage(

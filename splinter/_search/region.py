@@ -10,14 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from splinter._timing.frequency import spin_at
-from splinter._timing.reach import EARTH_SPEED
+from splinter._timing.reach import EARTH_ACCELERATION, EARTH_SPEED
 from splinter._timing.signals import axes
 from splinter._timing.target import AU, DAY, Timing, orbital_speed
 
 FREQUENCY, F1DOT, F2DOT, EAST, NORTH = range(5)
 # A sky offset turns the phase once a day. That spreads a signal by about so many Hz.
 _DAILY_SIDEBANDS = 2 / DAY
-_EARTH_ACCELERATION = 1.2e-10  # from its turning and its orbit, as a share of c in each second
 
 
 class Region(NamedTuple):
@@ -62,7 +61,7 @@ class Region(NamedTuple):
         """The most that the centre's frequency changes at a detector, within one SFT."""
         timing = self.timing
         spin_down = 2 * abs(float(spin_at(timing, self.ref_time, 1)))
-        change = (spin_down + _EARTH_ACCELERATION * self.frequency) * length
+        change = (spin_down + EARTH_ACCELERATION * self.frequency) * length
         if timing.orbit:
             ecc = timing.orbit.ecc or math.hypot(timing.orbit.eps1, timing.orbit.eps2)
             acceleration = (

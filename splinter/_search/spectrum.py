@@ -91,9 +91,9 @@ class Spectrum:
 
     def segment_whitening(self, segments: int) -> np.ndarray:
         """For each of so many equal times, the matrix that turns its two sums into its own 2F."""
-        normals = self.block_normals.sum(0).reshape(segments, -1, 2, 2).sum(1)
         if segments == 1:
             return np.eye(2, dtype=np.float32)[None]
+        normals = self.block_normals.sum(0).reshape(segments, -1, 2, 2).sum(1)
         # Little of a nearly empty segment's series is its own, so it is not made as loud as others.
         least = _SEGMENT_RIDGE / segments * np.eye(2)
         return inverse_root(normals + least, _RIDGE).astype(np.float32)

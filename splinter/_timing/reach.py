@@ -5,6 +5,7 @@ import numpy as np
 from splinter._timing.target import Timing, orbital_speed
 
 EARTH_SPEED = 1.05e-4  # orbit and rotation together, as a fraction of light's
+EARTH_ACCELERATION = 1.2e-10  # from its turning and its orbit, as a share of c in each second
 _LIGHT_TIME = 600.0
 
 

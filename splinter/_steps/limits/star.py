@@ -68,7 +68,7 @@ def star_columns(
     frequency = np.array([timing.spin[0] for timing in timings])
     distance = np.array([star.distance or math.nan for star in stars])
     intrinsic = np.array([_intrinsic_spin_down(*pair) for pair in zip(stars, timings)])
-    h0_spin_down = spin_down_limits(stars, timings)
+    h0_spin_down = spin_down.spin_down_limit(frequency, intrinsic, distance)
     ellipticity = spin_down.ellipticity(h0_95, frequency, distance)
     derived = {
         "distance": distance,

@@ -59,9 +59,8 @@ def write_search(output: Path, rows: list[Row], detectors: list[str]) -> None:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(columns)
         for row in rows:
-            writer.writerow(
-                _spelt(name, row | {"format_version": FORMAT_VERSION}) for name in columns
-            )
+            stated = row | {"format_version": FORMAT_VERSION}
+            writer.writerow(_spelt(name, stated) for name in columns)
 
 
 def iterate_search(output: Path) -> Iterator[Row]:

@@ -78,15 +78,16 @@ def _judge(target: SearchedTarget, search: Searched, output: Path) -> Judged:
     if row["verdict"] != table.OUTLIER:
         row["h0_95"] = upper_limit([one.efficiency for one in slices.values() if one.efficiency])
         row["spin_down_ratio"] = row["h0_95"] / row["h0_spin_down"]
-    flags = {
-        **{flag: True for found in slices.values() for flag in found.flags},
-        **({"partly_covered": True} if len(slices) < count else {}),
-        "at_edge": is_loud and region.is_at_edge(offset, np.array(best.peak.errors)),
-        **({"crowded": False} if row["verdict"] == table.OUTLIER else {}),  # with its sidelobes
-        "shallow": search.segments > _DEEP_SEGMENTS,
-        **dict.fromkeys(target.doubts, True),
-    }
-    row["flags"] = " ".join(sorted(flag for flag, holds in flags.items() if holds))
+    flags = {flag for found in slices.values() for flag in found.flags} | set(target.doubts)
+    if len(slices) < count:
+        flags.add("partly_covered")
+    if is_loud and region.is_at_edge(offset, np.array(best.peak.errors)):
+        flags.add("at_edge")
+    if search.segments > _DEEP_SEGMENTS:
+        flags.add("shallow")
+    if row["verdict"] == table.OUTLIER:  # its own sidelobes crowd the other slices
+        flags.discard("crowded")
+    row["flags"] = " ".join(sorted(flags))
 
     points = [(at + own, two_f) for at, found in slices.items() for own, two_f in found.spectrum]
     middle = wave_in_tdb(region.timing, region.ref_time)[0]
